@@ -1,0 +1,27 @@
+"""Optimal ordering policies for periodic-review inventory, after Chiang (2007).
+
+The names in `__all__` are the public interface. The modules behind them may change.
+"""
+
+from .demand import CompoundPoisson, NegativeBinomial, PeriodDemand, Poisson
+from .item import Backorder, BackorderPerUnit, Item, LostSales
+from .policy import SS, OrderTable
+from .simulation import simulate
+from .solver import evaluate, performance, solve
+
+__all__ = [
+    "SS",
+    "Backorder",
+    "BackorderPerUnit",
+    "CompoundPoisson",
+    "Item",
+    "LostSales",
+    "NegativeBinomial",
+    "OrderTable",
+    "PeriodDemand",
+    "Poisson",
+    "evaluate",
+    "performance",
+    "simulate",
+    "solve",
+]

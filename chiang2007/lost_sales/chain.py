@@ -1,0 +1,102 @@
+"""The Markov chain that a given policy follows, from empty shelves with nothing on order."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._checks import InputError
+from ..item import Item
+from ..policy import SS, Policy
+from .model import MAX_POSITION, Cycle
+
+MAX_TRANSITIONS = 100_000_000
+_DIRECT_STATES = 800
+_BATCH = 2_000_000  # transitions built at a time
+
+
+class Visits(NamedTuple):
+    """The states that a policy reaches, and what happens in a cycle that starts in each."""
+
+    states: Ints
+    shares: Floats  # discounted share of cycles
+    orders: Ints
+    held: Floats
+    lost: Floats
+
+
+def cycle_for(item: Item, policy: Policy, discount: float) -> Cycle:
+    """A cycle with room for every position that `policy` reaches."""
+    top = (policy.S if policy.s >= 0 else 0) if isinstance(policy, SS) else policy._highest_position
+    if top > MAX_POSITION or (item._open_orders + 1) * math.log2(top + 2) > 62:
+        raise _too_large(policy)
+    return Cycle(item, top, discount)
+
+
+def cost(cycle: Cycle, policy: Policy) -> float:
+    """(1 - α^m) V(0) - α^m c μ of following `policy`."""
+    _, shares, orders, held, lost = visits(cycle, policy)
+    costs = cycle.item.holding_cost * held + cycle.item.shortage.cost * lost
+    return cycle.net(float(shares @ (cycle.order_cost(orders) + costs)))
+
+
+def visits(cycle: Cycle, policy: Policy) -> Visits:
+    """Find the reachable states breadth first, then the share of time spent in each."""
+    base = cycle.top + 1
+    digits = base ** np.arange(cycle.depth + 1)  # a state is coded as one number in this base
+    known = waiting = np.zeros(1, dtype=np.int64)
+    batches, done = [], 0
+    while len(waiting):
+        codes, waiting = np.split(waiting, [_BATCH // base])
+        states = codes[:, None] // digits % base
+        orders = policy._orders(states)
+        closing, pipelines, usage = cycle.step(states, orders)
+        rows, stocks = np.nonzero(closing)
+        targets = (pipelines @ digits[1:])[rows] + stocks
+        batches.append((codes, states, orders, usage, rows + done, targets, closing[rows, stocks]))
+        done += len(codes)
+        new = np.setdiff1d(targets, known)
+        known, waiting = np.concatenate([known, new]), np.concatenate([waiting, new])
+        if len(known) * len(targets) / len(codes) > MAX_TRANSITIONS:
+            raise _too_large(policy)
+    codes, states, orders, usage, rows, targets, chances = map(
+        np.concatenate, zip(*batches, strict=True)
+    )
+    by_code = np.argsort(codes)
+    columns = by_code[np.searchsorted(codes, targets, sorter=by_code)]
+    shares = _shares(rows, columns, chances, len(codes), cycle.discount)
+    return Visits(states, shares / shares.sum(), orders, usage[:, 0], usage[:, 1])
+
+
+def _shares(rows: Ints, columns: Ints, chances: Floats, count: int, discount: float) -> Floats:
+    """Solve x = (1 - β) e₀ + β Pᵀ x, or at β = 1 find its limit."""
+    start = np.eye(1, count)[0]
+    if count <= _DIRECT_STATES:
+        system = np.eye(count)
+        system[columns, rows] -= min(discount, 1 - 1e-12) * chances
+        return np.asarray(np.linalg.solve(system, start), dtype=np.float64)
+
+    from scipy import sparse  # slow to import, and only large chains need it
+    from scipy.sparse.linalg import gmres
+
+    matrix = sparse.eye_array(count, format="csr") - sparse.csr_array(
+        (discount * chances, (columns, rows)), shape=(count, count)
+    )
+    # At β = 1 the system is singular, but a Krylov method that starts from e₀ finds the limit.
+    residual = (1 - discount) * start - matrix @ start
+    restart = max(20, min(400, 50_000_000 // count))
+    change, failed = gmres(matrix, residual, rtol=1e-12, restart=restart, maxiter=100)
+    if failed:
+        raise RuntimeError(f"the shares of the policy's {count:,} states did not converge")
+    return np.asarray(start + change, dtype=np.float64)
+
+
+def _too_large(policy: Policy) -> InputError:
+    cure = (
+        f"under lost sales with this lead time it is past the size limit ({MAX_POSITION:,} units, "
+        f"{MAX_TRANSITIONS:,} transitions); count in larger units, or use simulate"
+    )
+    return InputError("policy", policy, cure)

@@ -1,0 +1,67 @@
+"""The best (s, S) policy under lost sales with a lead time.
+
+The cost is not known to have one valley in s and S, and can have several. So the search scans S,
+and walks downhill from the best few valleys and from the optimal table's own levels. That is a
+heuristic: tests hold it to exhaustive search, and the optimum bounds what it could miss.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from .._progress import progress
+from ..item import Item
+from ..policy import NEVER_ORDER, SS
+from . import chain
+from .bellman import Optimum
+
+_SCAN_POINTS = 40
+_VALLEYS = 3
+
+
+def best_ss(item: Item, best: Optimum) -> tuple[SS, float]:
+    """The cheapest (s, S) policy found, and its exact cost."""
+    never = chain.cost(chain.cycle_for(item, NEVER_ORDER, item.discount), NEVER_ORDER)
+    if best.policy.s < 0:
+        return NEVER_ORDER, never
+
+    top = best.grid.position
+    cycle = chain.cycle_for(item, SS(0, top), item.discount)
+
+    @cache
+    def cost(levels: tuple[int, int]) -> float:
+        s, S = levels
+        if not 0 <= s < S:
+            return math.inf
+        roomy = cycle if top >= S else chain.cycle_for(item, SS(s, S), item.discount)
+        return chain.cost(roomy, SS(s, S))
+
+    def downhill(levels: tuple[int, int]) -> tuple[int, int]:
+        step = stride
+        while step:
+            moves = product((-step, 0, step), repeat=2)
+            nearby = min(((levels[0] + ds, levels[1] + dS) for ds, dS in moves), key=cost)
+            if cost(nearby) < cost(levels) - 1e-11 * abs(never):
+                levels = nearby
+            else:
+                step //= 2
+        return levels
+
+    stride = math.ceil(top / _SCAN_POINTS)
+    reorder = best.policy.s
+    scan = [(min(reorder, S - 1), S) for S in range(top, reorder // 2, -stride)]
+    costs = np.array([math.inf, *map(cost, progress(scan, "Scanning S", "policies")), math.inf])
+    valleys = np.flatnonzero((costs[1:-1] <= costs[:-2]) & (costs[1:-1] <= costs[2:]))
+    starts = [(reorder, best.policy.S), *sorted((scan[i] for i in valleys), key=cost)[:_VALLEYS]]
+    levels = min(map(downhill, progress(starts, "Refining s and S", "starts")), key=cost)
+    # Lumpy demand leaves plateaus in s that a step of one unit cannot cross.
+    while True:
+        along = min(((s, levels[1]) for s in range(levels[1] - 1, -1, -stride)), key=cost)
+        if cost(along) >= cost(levels) - 1e-11 * abs(never):
+            break
+        levels = downhill(along)
+    return (SS(*levels), cost(levels)) if cost(levels) < never else (NEVER_ORDER, never)
