@@ -114,8 +114,8 @@ class Bellman:
     def policy_step(self, change: Floats, orders: Ints) -> Floats:
         """Howard's step: what to add to V so that it is the value of following `orders`."""
         states = np.argwhere(self.on_grid)
-        oldest_first = np.column_stack([states[:, :1], states[:, :0:-1]])
-        closing, pipelines, _ = self.cycle.step(oldest_first, orders[self.on_grid])
+        turned = np.column_stack([states[:, :1], states[:, :0:-1]])
+        closing, pipelines, _ = self.cycle.step(turned, orders[self.on_grid])
         number = np.zeros(self.shape, dtype=np.int64)
         number[self.on_grid] = np.arange(len(states))
         rows, stocks = np.nonzero(closing)
@@ -152,9 +152,14 @@ def optimum(item: Item, grid: Grid | None = None) -> Optimum:
         bellman = Bellman(item, grid)
         orders, lower, upper = _converge(bellman)
         if (wider := bellman.widened(orders)) == grid:
-            table = orders.transpose(0, *range(orders.ndim - 1, 0, -1))
-            return Optimum(OrderTable(table, partial(_wider_table, item, grid)), lower, upper, grid)
+            table = OrderTable(oldest_first(orders), partial(_wider_table, item, grid))
+            return Optimum(table, lower, upper, grid)
         grid = wider
+
+
+def oldest_first(orders: Ints) -> Ints:
+    """Turn the axes of `Bellman` into those of an `OrderTable`."""
+    return orders.transpose(0, *range(orders.ndim - 1, 0, -1))
 
 
 @lru_cache(maxsize=1)

@@ -1,0 +1,97 @@
+"""The paper's five tables, computed from a recipe. No published number is seen here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+
+from .._checks import InputError
+from ..item import Backorder, BackorderPerUnit, Item, LostSales
+from ..lost_sales.bellman import optimum
+from ..lost_sales.finite_horizon import finite_horizon
+from ..policy import SS
+from ..renewal import Renewal
+from ..solver import renewal
+from .hadley_whitin import hadley_whitin_level
+from .problems import RECIPES, Recipe
+
+Model = Callable[[Item], Renewal]
+Rows = Iterator[dict[str, object]]
+
+KEYS = ["demand", "fixed_cost", "lead_time", "shortage_cost", "periods"]
+
+
+def compute_table(number: int, recipe: Recipe | None = None, model: Model = renewal) -> pd.DataFrame:
+    """Table `number`, for the paper's problems or those of `recipe`.
+
+    Each row also holds its `item`. Errors are in per cent. `model` replaces the paper's equations
+    in Tables 1-4, to try out a cause of a discrepancy.
+    """
+    recipe = recipe or RECIPES[number]
+    if number == 5:
+        return pd.DataFrame(_lost_sales(recipe))
+    return pd.DataFrame((_period_length if number <= 2 else _hadley_whitin)(recipe, model))
+
+
+def percent_above(cost: float, best: float) -> float:
+    """How much `cost` exceeds `best`, in per cent of it."""
+    return 100 * (cost - best) / abs(best) if best else 0.0
+
+
+def _keys(name: str, item: Item) -> dict[str, object]:
+    values = name, item.fixed_cost, item.lead_time, item.shortage.cost, item.periods
+    return dict(zip(KEYS, values, strict=True)) | {"item": item}
+
+
+def _period_length(recipe: Recipe, model: Model) -> Rows:
+    for name, items in recipe.families(Backorder):
+        coarse = None
+        for item in items:
+            policies = model(item)
+            policy, cost = policies.best()
+            coarse_cost = policies.cost(coarse) if coarse else float("nan")
+            coarse = coarse or policy
+            yield _keys(name, item) | {
+                "s": policy.s,
+                "S": policy.S,
+                "cost": cost,
+                "coarse_cost": coarse_cost,
+                "error": max(percent_above(coarse_cost, cost), 0.0),
+            }
+
+
+def _hadley_whitin(recipe: Recipe, model: Model) -> Rows:
+    if any(recipe.fixed_costs):
+        cure = "Tables 3 and 4 compare base-stock levels, which need K = 0; use Table 1 or 2"
+        raise InputError("fixed_costs", recipe.fixed_costs, cure)
+    for name, items in recipe.families(BackorderPerUnit):
+        for item in items:
+            policies, level = model(item), hadley_whitin_level(item)
+            policy, cost = policies.best()
+            their_cost = policies.cost(SS(level - 1, level))
+            yield _keys(name, item) | {
+                "R": policy.S,
+                "R_hat": level,
+                "cost": cost,
+                "hadley_whitin_cost": their_cost,
+                "error": percent_above(their_cost, cost) if level != policy.S else float("nan"),
+            }
+
+
+def _lost_sales(recipe: Recipe) -> Rows:
+    for name, items in recipe.families(LostSales):
+        for item in items:
+            recursion, best = finite_horizon(item), optimum(item)
+            stopped = recursion.policy(recursion.stop())
+            yield _keys(name, item) | {
+                "n": recursion.stop(),
+                "s": stopped.s,
+                "S": stopped.S,
+                "X_star": stopped.X_star,
+                "n_strict": recursion.stop(5),
+                "optimal_s": best.policy.s,
+                "optimal_S": best.policy.S,
+                "optimal_X_star": best.policy.X_star,
+                "cost": (best.lower + best.upper) / 2,
+            }
