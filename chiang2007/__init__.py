@@ -5,6 +5,8 @@ The names in `__all__` are the public interface. The modules behind them may cha
 
 from .demand import CompoundPoisson, NegativeBinomial, PeriodDemand, Poisson
 from .item import Backorder, BackorderPerUnit, Item, LostSales
+from .planning.fit import fit_demand
+from .planning.frames import plan
 from .policy import SS, OrderTable
 from .simulation import simulate
 from .solver import evaluate, performance, solve
@@ -21,7 +23,9 @@ __all__ = [
     "PeriodDemand",
     "Poisson",
     "evaluate",
+    "fit_demand",
     "performance",
+    "plan",
     "simulate",
     "solve",
 ]

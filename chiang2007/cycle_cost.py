@@ -25,7 +25,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._arrays import Floats, Ints
+from ._arrays import Complexes, Floats, Ints
 from .demand import grid_size, to_chances
 from .item import Backorder, Item
 
@@ -44,10 +44,11 @@ def stretch(item: Item, periods: int, discount: float, lead_times: Mapping[int, 
     size = grid_size(item.demand, item.periods, longest + periods)
     log_demand = item.demand._log_transform(size, item.periods)
     log_alpha = math.log(discount) / item.periods
-    transform = np.exp(log_demand * periods)
+    transform: Complexes = np.exp(log_demand * periods)
     own = to_chances(transform)
 
-    end, lead = own, 1.0
+    end = own
+    lead: Complexes | float = 1.0
     if longest:
         soonest = min(lead_times)
         weights = {t: p * math.exp(log_alpha * (t - soonest)) for t, p in lead_times.items()}
@@ -59,8 +60,8 @@ def stretch(item: Item, periods: int, discount: float, lead_times: Mapping[int, 
     step = log_demand + log_alpha
     step[abs(step) < 1e-100] = 1e-100  # the ratios below tend to `periods` at 0
     per_step = 1 / step if item.continuous else np.exp(log_demand) / np.expm1(step)
-    during = to_chances(lead * np.expm1(step * periods) * per_step / item.periods)
-    return Stretch(during, end, own)
+    during: Complexes = np.expm1(step * periods) * per_step
+    return Stretch(to_chances(during * lead / item.periods), end, own)
 
 
 class StockCost:

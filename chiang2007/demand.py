@@ -12,12 +12,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._arrays import Floats, Ints
+from ._arrays import Complexes, Floats, Ints
 from ._checks import Chances, InputError, non_negative
-
-Complexes = NDArray[np.complex128]
 
 MAX_UNITS = 2**23
 _LOG_TAIL = math.log(1e17)

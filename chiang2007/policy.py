@@ -57,15 +57,13 @@ class OrderTable:
         X_star: X*, the lowest stock at which the order reaches S.
     """
 
-    def __init__(
-        self, quantities: Ints, widen: Callable[[int], OrderTable] | None = None
-    ) -> None:
+    def __init__(self, quantities: Ints, widen: Callable[[int], OrderTable] | None = None) -> None:
         # Axes: stock on hand, then open orders, oldest first. `widen(q)` solves again with room
         # for an open order of q units, larger than any that this table would place.
-        self._quantities, self._widen = quantities, widen
+        self._quantities, self._widen = np.ascontiguousarray(quantities), widen
         self._quantities.flags.writeable = False
         self._depth = quantities.ndim - 1
-        orders = quantities[(slice(None), *[0] * self._depth)]
+        orders = quantities.reshape(len(quantities), -1)[:, 0]
         self._up_to = np.where(orders > 0, np.arange(len(orders)) + orders, 0)
 
     @property

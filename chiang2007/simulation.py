@@ -71,11 +71,13 @@ def simulate(item: Item, policy: Policy, cycles: int = 100_000, seed: int | None
     batch_cycles = -(-whole("cycles", cycles, least=1) // _BATCHES)
     warm_up = max(batch_cycles, _PATH_CYCLES) + 10 * item._open_orders
     if (batch_cycles * _BATCHES + warm_up) * item.periods > MAX_PERIODS:
-        cure = f"with the warm-up that is past the size limit of {MAX_PERIODS:,} periods; ask for fewer"
+        cure = f"that is past the size limit of {MAX_PERIODS:,} periods; ask for fewer"
         raise InputError("cycles", cycles, cure)
     shop = _Shop(item, policy, np.random.default_rng(seed if seed is None else whole("seed", seed)))
     _, path = shop.run(warm_up)
-    batches = [shop.run(batch_cycles)[0] for _ in progress(range(_BATCHES), "Simulating", "batches")]
+    batches = [
+        shop.run(batch_cycles)[0] for _ in progress(range(_BATCHES), "Simulating", "batches")
+    ]
     orders, stock, charged, unmet, demand = np.array(batches).T
 
     penalty = item.shortage.cost - (item.unit_cost if item._loses_sales else 0.0)

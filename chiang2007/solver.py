@@ -46,7 +46,7 @@ def solve(item: Item, *, form: type[SS] | None = None) -> Solution:
         policy, cost, upper = best.policy, (best.lower + best.upper) / 2, best.upper
         if form is SS:
             policy, upper = best_ss(item, best)
-            note, cost = _gap_note(upper, cost), upper
+            note, cost = _gap_note(upper, cost) if best.policy.s >= 0 else "", upper
         argument = (
             f"checked: positions up to {best.grid.position} and orders up to {best.grid.order} "
             "were tried, and in no state does the best order reach either limit"

@@ -59,7 +59,7 @@ class Bellman:
         self.positions = np.asarray(sum(np.indices(self.shape, dtype=np.int16, sparse=True)))
         self.on_grid = self.positions <= grid.position
         self._order_cost = self.cycle.order_cost(np.arange(grid.order + 1))
-        # Indexed by (stock plus oldest order, new order, other orders): the position after ordering.
+        # Bars orders that overshoot the grid, by (stock plus oldest order, new order, the others).
         self._barred = np.zeros(self.shape if self.cycle.depth else 0)
         if self.cycle.depth:
             self._barred[:, 1:][~self.on_grid[:, 1:]] = np.inf
@@ -88,7 +88,7 @@ class Bellman:
         restocked += (before.discount * after.cost[:, None] + self._order_cost)[:, :, None]
         barred = self._barred.reshape(restocked.shape)
         best = np.zeros((choices, stocks, restocked.shape[2]))
-        orders = np.zeros(best.shape if with_orders else 0, dtype=np.int16)
+        orders: Ints = np.zeros(best.shape if with_orders else 0, dtype=np.int16)
         for delivery in range(choices):
             room = stocks - delivery
             reached = restocked[delivery:, :room]
@@ -230,8 +230,8 @@ def _check_size(item: Item, grid: Grid) -> None:
     states = stocks * choices ** min(item._open_orders, 64)
     if item._open_orders and (states > MAX_STATES or states * choices * stocks > MAX_WORK):
         cure = (
-            f"lost sales with {item._open_orders} open order(s) of up to {grid.order} units are past "
-            f"the size limit ({MAX_STATES:,} states, {MAX_WORK:g} multiplications a sweep); count "
-            "in larger units, or approximate with backorders charged per unit"
+            f"lost sales with {item._open_orders} open order(s) of up to {grid.order} units are "
+            f"past the size limit ({MAX_STATES:,} states, {MAX_WORK:g} multiplications a sweep); "
+            "count in larger units, or approximate with backorders charged per unit"
         )
         raise InputError("lead_time", item.lead_time, cure)

@@ -48,17 +48,15 @@ class Arithmetic:
         laws = [np.eye(1, size, dtype=one.dtype)[0]]
         for _ in range(lead + periods):
             laws.append(_convolve_in_order(laws[-1], one))
-        during = np.mean(laws[lead + 1 :], axis=0, dtype=np.float64)
+        during = np.array(laws[lead + 1 :], dtype=np.float64).mean(axis=0)
 
         waits = isinstance(item.shortage, Backorder)
         charged = during if waits else laws[-1].astype(np.float64)
         age = lead + ((periods + 1) / 2 if waits else periods)
-        levels = np.arange(size)
-        short = shortfall(charged).values
-        if self.by_identity:
-            short = surplus(charged).values + item._mean_demand * age / periods - levels
         G = StockCost(item.holding_cost * during, item.shortage.cost * charged, _capital(item))
-        G.values += item.shortage.cost * (short - shortfall(charged).values)
+        if self.by_identity:
+            short = surplus(charged).values + item._mean_demand * age / periods - np.arange(size)
+            G.values += item.shortage.cost * (short - shortfall(charged).values)
         return _policies(item, G, laws[periods].astype(np.float64))
 
 

@@ -153,7 +153,9 @@ def _plain(case: str, quantity: str, printed: str, ours: float, variant: float) 
 
 def _table_numbers(table: int) -> Iterator[Number]:
     frames = published.read(f"table{table}"), compute_table(table)
-    records = (frame.to_dict("records") for frame in (*frames, compute_table(table, None, unweighted)))
+    records = (
+        frame.to_dict("records") for frame in (*frames, compute_table(table, None, unweighted))
+    )
     for case, printed, ours, variant in zip(case_names(table), *records, strict=True):
         for quantity, text in printed.items():
             if quantity in SYMBOLS:

@@ -22,7 +22,9 @@ Rows = Iterator[dict[str, object]]
 KEYS = ["demand", "fixed_cost", "lead_time", "shortage_cost", "periods"]
 
 
-def compute_table(number: int, recipe: Recipe | None = None, model: Model = renewal) -> pd.DataFrame:
+def compute_table(
+    number: int, recipe: Recipe | None = None, model: Model = renewal
+) -> pd.DataFrame:
     """Table `number`, for the paper's problems or those of `recipe`.
 
     Each row also holds its `item`. Errors are in per cent. `model` replaces the paper's equations

@@ -1,0 +1,1 @@
+"""From a spreadsheet of items, or of past sales, to policies."""

@@ -1,0 +1,81 @@
+"""The columns of an items file. The flags of `chiang2007 plan` and its help come from here too."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from difflib import get_close_matches
+from functools import partial
+from typing import Any, NamedTuple
+from unicodedata import normalize
+
+from .._checks import InputError, finite, non_negative, whole
+from ..item import Backorder, BackorderPerUnit, LostSales, Shortage
+
+SHORTAGES: dict[str, type[Shortage]] = {
+    "backorder": Backorder,
+    "per_unit": BackorderPerUnit,
+    "lost": LostSales,
+}
+
+
+class Column(NamedTuple):
+    """How a column's values are checked, and what they mean."""
+
+    check: Callable[[str, Any], Any]
+    meaning: str
+    required: bool = False
+
+
+def plain(name: object) -> str:
+    """A heading or a keyword, without differences of case, spacing or punctuation."""
+    return re.sub(r"[\W_]+", "_", normalize("NFKC", str(name)).casefold()).strip("_")
+
+
+def _shortage(field: str, value: object) -> str:
+    if plain(value) not in SHORTAGES:
+        raise InputError(field, value, "give backorder, per-unit or lost")
+    return plain(value)
+
+
+def _discount(field: str, value: object) -> float:
+    if not 0 < finite(field, value) <= 1:
+        raise InputError(field, value, "give a factor above 0 and at most 1, such as 0.99")
+    return finite(field, value)
+
+
+COLUMNS = {
+    "demand_mean": Column(non_negative, "mean demand, in units per cycle", required=True),
+    "demand_variance": Column(
+        non_negative, "variance of a cycle's demand, in units squared (default: Poisson demand)"
+    ),
+    "periods": Column(
+        partial(whole, least=1), "periods in a cycle, the time between reviews (default: 1)"
+    ),
+    "lead_time": Column(whole, "time from order to delivery, in whole periods (default: 0)"),
+    "holding_cost": Column(non_negative, "money per unit in stock per cycle", required=True),
+    "shortage": Column(_shortage, "backorder, per-unit or lost", required=True),
+    "shortage_cost": Column(
+        non_negative,
+        "money per unit per cycle of waiting (backorder), per unit backordered (per-unit), or "
+        "per unit lost, selling price included (lost)",
+        required=True,
+    ),
+    "fixed_cost": Column(non_negative, "money per order (default: 0)"),
+    "unit_cost": Column(non_negative, "money per unit bought (default: 0)"),
+    "discount": Column(_discount, "discount factor per cycle (default: 1, the long-run average)"),
+    "stock": Column(
+        partial(whole, least=None), "units on hand plus on order, less backorders; adds 'order'"
+    ),
+}
+NAMES = ["item", *COLUMNS]
+
+
+def lookalike(heading: str, absent: list[str]) -> str | None:
+    """The absent column that an unknown heading was probably meant to be."""
+    for name in absent:
+        if heading.startswith(f"{name}_") or name == f"demand_{heading}":
+            return name
+        if sorted(heading) == sorted(name):  # swapped letters or words
+            return name
+    return next(iter(get_close_matches(heading, absent, n=1, cutoff=0.78)), None)

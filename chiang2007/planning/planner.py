@@ -1,0 +1,150 @@
+"""A policy for each row. A bad row gets an error in its note, and stops no other row."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from .._checks import InputError, non_negative
+from .._progress import progress
+from ..demand import Demand, Poisson
+from ..item import Item
+from ..policy import SS
+from ..solver import performance, solve
+from .columns import COLUMNS, SHORTAGES
+from .files import Row
+from .fit import demand_with, fit_demand
+from .sheets import History, Items, text
+
+ERROR = "error: "
+_RESULTS = ["item", "s", "S", "cost", "fill_rate", "orders_per_cycle", "mean_stock", "note"]
+_COLUMN_OF_FIELD = {"mean": "demand_mean", "demand": "demand_mean", "shortage": "shortage_cost"}
+
+
+class Planner:
+    """Takes each value from the item's row, or else its history, or else `defaults`."""
+
+    def __init__(
+        self, items: Items | None, history: History | None, defaults: Mapping[str, Any]
+    ) -> None:
+        self.items, self.history = items, history
+        self.defaults = {name: COLUMNS[name].check(name, x) for name, x in defaults.items()}
+        if not items and not history:
+            raise ValueError("there is nothing to plan; give items, a history, or both")
+        given = {*defaults, *(items.columns if items else ()), *(["demand_mean"] * bool(history))}
+        for name, column in COLUMNS.items():
+            if column.required and name not in given:
+                flag = name.replace("_", "-")
+                raise ValueError(f"{name} is missing; add that column, or give --{flag}")
+        self.headings = _RESULTS + ["order"] * ("stock" in given)
+        self._folded: dict[str, list[str]] = {}
+        for name in history.columns if history else ():
+            self._folded.setdefault(name.casefold(), []).append(name)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        jobs: list[tuple[str, Row | None]] = []
+        if self.items:
+            jobs = [(text(self.items.cell(row, "item")), row) for row in self.items.rows]
+        elif self.history:
+            jobs = [(name, None) for name in self.history.columns]
+        for name, row in progress(jobs, "Planning", "items"):
+            try:
+                yield {"item": name} | self._plan(name, row)
+            except (ValueError, RuntimeError, MemoryError) as error:
+                yield {"item": name, "note": f"{ERROR}{error}"}
+
+    def _plan(self, name: str, row: Row | None) -> dict[str, Any]:
+        place, cells = f"item {name}", {}
+        if self.items and row:
+            place, cells = f"{self.items.name}, {row.place}", self._cells(self.items, row)
+        values = self.defaults | cells
+        with _located(place):
+            if not name:
+                raise InputError("item", name, "give the item a name or a code")
+            demand, note = self._demand(name, values, cells)
+            item = Item(
+                demand=demand,
+                holding_cost=_required(values, "holding_cost"),
+                shortage=SHORTAGES[_required(values, "shortage")](
+                    _required(values, "shortage_cost")
+                ),
+                **{
+                    key: values[key]
+                    for key in ("periods", "lead_time", "fixed_cost", "unit_cost", "discount")
+                    if key in values
+                },
+            )
+            if item._loses_sales and values.get("stock", 0) < 0:
+                raise InputError("stock", values["stock"], "with lost sales it cannot be negative")
+            best = solve(item, form=SS)
+            figures = performance(item, best.policy)
+        return {
+            "s": best.policy.s,
+            "S": best.policy.S,
+            "cost": best.cost,
+            "fill_rate": figures.fill_rate,
+            "orders_per_cycle": figures.orders_per_cycle,
+            "mean_stock": figures.mean_stock,
+            "note": "; ".join(filter(None, [note, best.note])),
+            "order": best.policy.order(values["stock"]) if "stock" in values else None,
+        }
+
+    def _cells(self, items: Items, row: Row) -> dict[str, Any]:
+        if problem := items.overflow(row):
+            raise ValueError(problem)
+        cells = {}
+        for name, column in COLUMNS.items():
+            if (cell := items.cell(row, name)) != "":
+                with _located(f"{items.name}, {row.place}", name):
+                    value = cell if name == "shortage" else items.number(name, cell)
+                    cells[name] = column.check(name, value)
+        return cells
+
+    def _demand(
+        self, name: str, values: Mapping[str, Any], cells: Mapping[str, Any]
+    ) -> tuple[Demand, str]:
+        matches = self._folded.get(name.casefold(), [])
+        column = matches[0] if len(matches) == 1 else name if name in matches else None
+        notes = []
+        if self.history and column and "demand_mean" not in cells:
+            sales = []
+            for row in self.history.rows:
+                try:
+                    units = self.history.sales(row, column)
+                    sales.append(units if units is None else non_negative("sales", units))
+                except InputError as error:
+                    place = f"{self.history.name}, {row.place}, column {column}"
+                    raise ValueError(f"{place}: {error}") from None
+            with _located(self.history.name, column):
+                fit = fit_demand(sales, values.get("periods", 1))
+            if "demand_variance" not in cells:
+                return fit.demand, fit.note
+            mean, notes = fit.demand.mean, [fit.note, "variance as given, not as fitted"]
+        elif self.history and "demand_mean" not in values:
+            raise InputError("item", name, f"{self.history.name} has no column of that name")
+        else:
+            mean = _required(values, "demand_mean")
+            notes = ["demand as given, not from the history"] if self.history else []
+        demand = demand_with(mean, values.get("demand_variance", mean))
+        if "demand_variance" in values and isinstance(demand, Poisson):
+            notes.append("variance at or below the mean, so Poisson demand")
+        return demand, "; ".join(notes)
+
+
+def _required(values: Mapping[str, Any], name: str) -> Any:
+    if name not in values:
+        raise InputError(name, "", f"fill the cell, or give --{name.replace('_', '-')}")
+    return values[name]
+
+
+@contextmanager
+def _located(place: str, column: str | None = None) -> Iterator[None]:
+    """Prefix an input error with the row and column that it came from."""
+    try:
+        yield
+    except InputError as error:
+        if not column:
+            unfilled = error.value == ""
+            column = error.field if unfilled else _COLUMN_OF_FIELD.get(error.field, error.field)
+        raise ValueError(f"{place}, column {column}: {error}") from None
