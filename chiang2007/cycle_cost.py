@@ -21,11 +21,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._arrays import Complexes, Floats, Ints
+from ._arrays import Floats, Ints
 from .demand import grid_size, to_chances
 from .item import Backorder, Item
 
@@ -44,11 +44,11 @@ def stretch(item: Item, periods: int, discount: float, lead_times: Mapping[int, 
     size = grid_size(item.demand, item.periods, longest + periods)
     log_demand = item.demand._log_transform(size, item.periods)
     log_alpha = math.log(discount) / item.periods
-    transform: Complexes = np.exp(log_demand * periods)
+    transform = np.exp(log_demand * periods)
     own = to_chances(transform)
 
     end = own
-    lead: Complexes | float = 1.0
+    lead: Any = 1.0  # the transform of the lead time's demand
     if longest:
         soonest = min(lead_times)
         weights = {t: p * math.exp(log_alpha * (t - soonest)) for t, p in lead_times.items()}
@@ -60,8 +60,8 @@ def stretch(item: Item, periods: int, discount: float, lead_times: Mapping[int, 
     step = log_demand + log_alpha
     step[abs(step) < 1e-100] = 1e-100  # the ratios below tend to `periods` at 0
     per_step = 1 / step if item.continuous else np.exp(log_demand) / np.expm1(step)
-    during: Complexes = np.expm1(step * periods) * per_step
-    return Stretch(to_chances(during * lead / item.periods), end, own)
+    during = lead * np.expm1(step * periods) * per_step
+    return Stretch(to_chances(during / item.periods), end, own)
 
 
 class StockCost:
@@ -82,7 +82,7 @@ class StockCost:
 
     def __call__(self, levels: Ints | int) -> Floats:
         inside = self.values.take(levels, mode="clip")
-        below, above = np.minimum(levels, 0), np.maximum(levels - len(self.values) + 1, 0)
+        below, above = np.minimum(levels, 0), np.maximum(levels - (len(self.values) - 1), 0)
         return np.asarray(inside + self.left_slope * below + self.right_slope * above)
 
     def between(self, low: int, high: int) -> Floats:

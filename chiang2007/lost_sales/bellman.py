@@ -29,7 +29,7 @@ MAX_STATES = 40_000_000
 MAX_WORK = 2e11  # multiplications in one sweep
 MAX_SWEEPS = 100_000
 TOLERANCE = 1e-9
-_STEP = 0.85  # a full step would oscillate for ever where orders come at regular intervals
+_STEP = 0.8  # a full step would oscillate for ever where orders come at regular intervals
 _DIRECT_STATES = 1500
 
 

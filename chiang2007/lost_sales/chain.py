@@ -46,6 +46,12 @@ def cost(cycle: Cycle, policy: Policy) -> float:
 def visits(cycle: Cycle, policy: Policy) -> Visits:
     """Find the reachable states breadth first, then the share of time spent in each."""
     base = cycle.top + 1
+    if not cycle.depth:  # without open orders there are few states, so take them all
+        states = np.arange(base)[:, None]
+        orders = policy._orders(states)
+        closing, _, usage = cycle.step(states, orders)
+        return Visits(states, _direct_shares(closing, cycle.discount), orders, *usage.T)
+
     digits = base ** np.arange(cycle.depth + 1)  # a state is coded as one number in this base
     known = waiting = np.zeros(1, dtype=np.int64)
     batches, done = [], 0
@@ -68,16 +74,22 @@ def visits(cycle: Cycle, policy: Policy) -> Visits:
     by_code = np.argsort(codes)
     columns = by_code[np.searchsorted(codes, targets, sorter=by_code)]
     shares = _shares(rows, columns, chances, len(codes), cycle.discount)
-    return Visits(states, shares / shares.sum(), orders, usage[:, 0], usage[:, 1])
+    return Visits(states, shares, orders, *usage.T)
+
+
+def _direct_shares(chances: Floats, discount: float) -> Floats:
+    """Solve x = (1 - β) e₀ + β Pᵀ x. A trace of discount stands in for the limit at β = 1."""
+    system = np.eye(len(chances)) - min(discount, 1 - 1e-12) * chances.T
+    shares = np.linalg.solve(system, np.eye(1, len(chances))[0])
+    return np.asarray(shares / shares.sum(), dtype=np.float64)
 
 
 def _shares(rows: Ints, columns: Ints, chances: Floats, count: int, discount: float) -> Floats:
-    """Solve x = (1 - β) e₀ + β Pᵀ x, or at β = 1 find its limit."""
-    start = np.eye(1, count)[0]
+    """The same, for a P that is given by its non-zero entries."""
     if count <= _DIRECT_STATES:
-        system = np.eye(count)
-        system[columns, rows] -= min(discount, 1 - 1e-12) * chances
-        return np.asarray(np.linalg.solve(system, start), dtype=np.float64)
+        dense = np.zeros((count, count))
+        dense[rows, columns] = chances
+        return _direct_shares(dense, discount)
 
     from scipy import sparse  # slow to import, and only large chains need it
     from scipy.sparse.linalg import gmres
@@ -86,6 +98,7 @@ def _shares(rows: Ints, columns: Ints, chances: Floats, count: int, discount: fl
         (discount * chances, (columns, rows)), shape=(count, count)
     )
     # At β = 1 the system is singular, but a Krylov method that starts from e₀ finds the limit.
+    start = np.eye(1, count)[0]
     residual = (1 - discount) * start - matrix @ start
     restart = max(20, min(400, 50_000_000 // count))
     change, failed = gmres(matrix, residual, rtol=1e-12, restart=restart, maxiter=100)

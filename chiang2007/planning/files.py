@@ -103,6 +103,7 @@ def _delimited(path: Path, text: str) -> Grid:
         widths = Counter(len(cells) for cells in islice(reader(delimiter), 200) if len(cells) > 1)
         return max(widths.values(), default=0)
 
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a wrong guess gives one cell
     rows, line = [], 1
     try:
         declared = re.match(r'"?sep=(.)"?\s*[\r\n]', text, re.IGNORECASE)
