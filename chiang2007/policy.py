@@ -111,7 +111,12 @@ class OrderTable:
         return len(self._quantities) - 1
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, OrderTable) and np.array_equal(self._quantities, other._quantities)
+        return isinstance(other, OrderTable) and np.array_equal(self._entries(), other._entries())
+
+    def _entries(self) -> Ints:
+        """Each state that orders, and its order. Unlike the array, this is free of the grid."""
+        placed = self._quantities > 0
+        return np.column_stack([np.argwhere(placed), self._quantities[placed]])
 
     def __hash__(self) -> int:
         return hash((self.s, self.S, self.X_star))

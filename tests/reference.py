@@ -1,0 +1,132 @@
+"""A plain period-by-period dynamic programme. It takes only an item's fields from the package."""
+
+from itertools import product
+
+import numpy as np
+from scipy import stats
+
+import chiang2007 as ch
+
+UNITS = np.arange(150)
+
+
+def period_demand(item):
+    demand, m = item.demand, item.periods
+    if isinstance(demand, ch.Poisson):
+        return stats.poisson.pmf(UNITS, demand.mean / m)
+    if isinstance(demand, ch.NegativeBinomial):
+        success = demand.mean / demand.variance
+        return stats.nbinom.pmf(UNITS, demand.mean * success / (1 - success) / m, success)
+    if isinstance(demand, ch.PeriodDemand):
+        return np.array([demand.pmf.get(units, 0.0) for units in UNITS])
+    one = np.array([demand.sizes.get(units, 0.0) for units in UNITS])
+    total, taken = np.zeros(len(UNITS)), np.eye(len(UNITS))[0]
+    for chance in stats.poisson.pmf(np.arange(40), demand.rate / m):
+        total += chance * taken
+        taken = np.convolve(taken, one)[: len(UNITS)]
+    return total
+
+
+class Programme:
+    """`choices[state][order]` is a cycle's cost and the chance of each next state."""
+
+    def __init__(self, item):
+        self.item, self.pmf = item, period_demand(item)
+        self.alpha = item.discount ** (1 / item.periods)
+        lead_time = item.lead_time
+        self.lead_times = {lead_time: 1.0} if isinstance(lead_time, int) else dict(lead_time)
+        self.payment = sum(p * self.alpha**lead for lead, p in self.lead_times.items())
+        self.mean_price = item.discount * item.unit_cost * item.periods * (self.pmf @ UNITS)
+        self.states, self.choices = [], {}
+        (self._lost_sales if isinstance(item.shortage, ch.LostSales) else self._backorders)()
+
+    def optimum(self):
+        """The least cost, and by how much each (state, order) falls short of the best."""
+        pairs = [(state, order) for state in self.states for order in self.choices[state]]
+        return self._iterate(pairs)
+
+    def cost(self, policy):
+        pairs = [(state, policy.order(state[0], state[1:])) for state in self.states]
+        return self._iterate(pairs)[0]
+
+    def _iterate(self, pairs):
+        costs = np.array([self.choices[state][order][0] for state, order in pairs])
+        moves = self.item.discount * np.array([self.choices[s][order][1] for s, order in pairs])
+        firsts = [i for i, (state, _) in enumerate(pairs) if i == 0 or pairs[i - 1][0] != state]
+        values = np.zeros(len(self.states))
+        for _ in range(50_000):
+            totals = costs + moves @ values
+            best = np.minimum.reduceat(totals, firsts)
+            if np.ptp(best - values) < 1e-10:
+                regrets = totals - np.repeat(best, np.diff([*firsts, len(pairs)]))
+                return self._per_cycle(best[0]), dict(zip(pairs, regrets, strict=True))
+            values = (values + best - best[0]) / 2
+        raise AssertionError("the reference did not converge")
+
+    def _per_cycle(self, cost):
+        if isinstance(self.item.shortage, ch.LostSales):
+            return cost - self.mean_price
+        # C(s, S) starts from the lowest state with its backlog already paid for.
+        unpaid = (1 - self.item.discount) * self.item.unit_cost * self.states[0][0]
+        return cost / self.payment - self.mean_price + unpaid
+
+    def _ordering(self, order):
+        return self.payment * (self.item.fixed_cost * (order > 0) + self.item.unit_cost * order)
+
+    def _backorders(self, low=-30, high=60):
+        item, positions = self.item, np.arange(low, high + 1)
+        since_review = [np.eye(len(UNITS))[0]]
+        for _ in range(max(self.lead_times) + item.periods):
+            since_review.append(np.convolve(since_review[-1], self.pmf)[: len(UNITS)])
+        net = positions[:, None] - UNITS
+        stock_cost = np.zeros(len(positions))
+        for lead, chance in self.lead_times.items():
+            already_charged = 0.0
+            for period in range(lead, lead + item.periods):
+                held = np.maximum(net, 0) @ since_review[period + 1]
+                backlog = np.maximum(-net, 0) @ since_review[period + 1]
+                charged, already_charged = backlog - already_charged, backlog
+                if isinstance(item.shortage, ch.Backorder):
+                    charged = backlog / item.periods
+                cost = item.holding_cost / item.periods * held + item.shortage.cost * charged
+                stock_cost += chance * self.alpha**period * cost
+
+        demand = since_review[item.periods]
+        below = item.discount * self.payment * item.unit_cost * (np.maximum(low - net, 0) @ demand)
+        moves = [np.bincount(np.maximum(row, low) - low, demand, len(positions)) for row in net]
+        self.states = [(int(position),) for position in positions]
+        for i, state in enumerate(self.states):
+            self.choices[state] = {
+                j - i: (self._ordering(j - i) + stock_cost[j] + below[j], moves[j] / moves[j].sum())
+                for j in range(max(i, 1), len(positions))
+            }
+
+    def _lost_sales(self):
+        item, m = self.item, self.item.periods
+        depth = max(max(self.lead_times) - 1, 0) // m
+        self.top = (32, 24, 17)[depth]
+        stocks = np.arange(self.top + 1)
+        net = stocks[:, None] - UNITS
+        one_period = np.array([np.bincount(np.maximum(r, 0), self.pmf, len(stocks)) for r in net])
+        period_cost = (
+            item.holding_cost / m * np.maximum(net, 0) + item.shortage.cost * np.maximum(-net, 0)
+        ) @ self.pmf
+        every = product(range(self.top + 1), repeat=depth + 1)
+        self.states = [state for state in every if sum(state) <= self.top]
+        number = {state: i for i, state in enumerate(self.states)}
+        for state in self.states:
+            self.choices[state] = {}
+            for order in range(self.top - sum(state) + 1):
+                arriving, *still_open = *state[1:], order
+                cost, move = self._ordering(order), np.zeros(len(self.states))
+                for lead, chance in self.lead_times.items():
+                    on_hand = (stocks == state[0]) * 1.0
+                    for period in range(m + 1):
+                        if period == lead - depth * m:
+                            on_hand = np.roll(on_hand, arriving)
+                        if period < m:
+                            cost += chance * self.alpha**period * (on_hand @ period_cost)
+                            on_hand = on_hand @ one_period
+                    for stock in np.flatnonzero(on_hand):
+                        move[number[(stock, *still_open)]] += chance * on_hand[stock]
+                self.choices[state][order] = cost, move / move.sum()

@@ -1,0 +1,39 @@
+"""Small items of every kind. The costs are odd numbers, so that policies rarely tie exactly."""
+
+from hypothesis import strategies as st
+
+import chiang2007 as ch
+
+DEMANDS = {
+    "poisson": st.sampled_from([0.3, 1.1, 2.4]).map(ch.Poisson),
+    "compound": st.builds(
+        ch.CompoundPoisson,
+        st.sampled_from([0.4, 0.9]),
+        st.sampled_from([{2: 1}, {1: 0.6, 3: 0.4}, {0: 0.2, 2: 0.5, 3: 0.3}]),
+    ),
+    "negative binomial": st.builds(
+        ch.NegativeBinomial, st.sampled_from([0.7, 1.4]), st.sampled_from([1.5, 2.9])
+    ),
+    "any": st.sampled_from(
+        [{1: 1}, {0: 0.7, 3: 0.3}, {0: 0.5, 1: 0.5}, {0: 0.6, 1: 0.1, 2: 0.3}, {0: 0.55, 2: 0.45}]
+    ).map(ch.PeriodDemand),
+}
+SHORTAGES = [ch.Backorder, ch.BackorderPerUnit, ch.LostSales]
+
+
+@st.composite
+def items(draw, demand="compound", shortage=None):
+    shortage = shortage or draw(st.sampled_from(SHORTAGES))
+    periods = draw(st.integers(1, 3))
+    longest = periods if shortage is ch.LostSales else 2 * periods
+    random = st.integers(1, longest).map(lambda late: {late // 2: 0.3, late: 0.7})
+    return ch.Item(
+        demand=draw(DEMANDS[demand]),
+        periods=periods,
+        lead_time=draw(st.integers(0, 2 * periods + 1) | random),
+        holding_cost=draw(st.sampled_from([0.93, 1.71])),
+        shortage=shortage(draw(st.sampled_from([8.39, 4.13, 1.87]))),
+        fixed_cost=draw(st.sampled_from([5.77, 0, 1.31, 11.3])),
+        unit_cost=draw(st.sampled_from([0, 0.67, 2.03])),
+        discount=draw(st.sampled_from([1, 0.97, 0.8])),
+    )

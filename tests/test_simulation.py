@@ -1,0 +1,73 @@
+"""The simulator and the exact formulas check each other."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import chiang2007 as ch
+
+DEMANDS = [
+    ch.Poisson(4),
+    ch.CompoundPoisson(2, {1: 0.6, 4: 0.4}),
+    ch.NegativeBinomial(4, 11),
+    ch.PeriodDemand([0.4, 0.3, 0, 0.3]),
+]
+SHORTAGES = [ch.Backorder(7), ch.BackorderPerUnit(4), ch.LostSales(9)]
+ITEM = ch.Item(
+    demand=DEMANDS[0], periods=3, holding_cost=1, shortage=SHORTAGES[0], fixed_cost=8, unit_cost=2
+)
+
+
+def assert_agrees(item, policy=None):
+    policy = policy or ch.solve(item).policy
+    exact, run = ch.performance(item, policy), ch.simulate(item, policy, cycles=30_000, seed=1)
+    assert run.interval[0] <= ch.evaluate(item, policy) <= run.interval[1]
+    assert run.interval[1] - run.interval[0] < 0.1 * run.cost
+    for name in "fill_rate", "orders_per_cycle", "mean_stock", "ordering_cost", "holding_cost":
+        assert getattr(run, name) == pytest.approx(getattr(exact, name), rel=0.03), name
+    assert run.shortage_cost == pytest.approx(exact.shortage_cost, rel=0.08, abs=1e-9)
+
+
+@pytest.mark.parametrize("demand", DEMANDS, ids=lambda demand: type(demand).__name__)
+@pytest.mark.parametrize("shortage", SHORTAGES, ids=repr)
+@pytest.mark.parametrize("lead_time", [0, 3, 7, {0: 0.3, 2: 0.3, 3: 0.4}], ids=str)
+def test_exact_figures_agree_with_simulation(demand, shortage, lead_time):
+    assert_agrees(replace(ITEM, demand=demand, shortage=shortage, lead_time=lead_time))
+
+
+@pytest.mark.parametrize("demand", DEMANDS[:3], ids=lambda demand: type(demand).__name__)
+@pytest.mark.parametrize("shortage", SHORTAGES, ids=repr)
+def test_continuous_clock(demand, shortage):
+    assert_agrees(replace(ITEM, demand=demand, shortage=shortage, lead_time=4, continuous=True))
+
+
+@pytest.mark.parametrize("shortage", SHORTAGES[:2], ids=repr)
+def test_lead_times_that_spread_over_more_than_a_cycle(shortage):
+    assert_agrees(replace(ITEM, shortage=shortage, lead_time={1: 0.3, 4: 0.4, 7: 0.3}))
+
+
+def test_a_backlog_that_outlasts_a_delivery_is_charged_again():
+    assert_agrees(replace(ITEM, shortage=SHORTAGES[1], lead_time=2), ch.SS(-9, 5))
+
+
+def test_certain_demand():
+    assert_agrees(replace(ITEM, demand=ch.PeriodDemand({4: 1}), fixed_cost=640))
+
+
+def test_the_interval_covers_about_as_often_as_it_says():
+    best = ch.solve(ITEM)
+    intervals = [ch.simulate(ITEM, best.policy, 1500, seed).interval for seed in range(200)]
+    assert sum(low <= best.cost <= high for low, high in intervals) >= 194
+    halved = [abs((low + high) / 2 - best.cost) <= (high - low) / 4 for low, high in intervals]
+    assert 145 <= sum(halved) <= 185  # about 82% expected, so the interval is not merely wide
+
+
+def test_seeds_and_path():
+    item = replace(ITEM, lead_time=4)
+    first, again, other = (ch.simulate(item, ch.SS(5, 12), 300, seed) for seed in (1, 1, 2))
+    assert first == again != other
+    path = first.path
+    assert np.array_equal(path.stock, np.cumsum(path.delivered - path.demand))
+    assert np.array_equal(path.delivered[4:], path.ordered[:-4])
+    assert path.time[-1] == 200
