@@ -1,4 +1,4 @@
-"""Other people's results. Their sources are in book/data/README.md."""
+"""Other people's results. Their sources are in book/reference/sources.md."""
 
 import csv
 from pathlib import Path

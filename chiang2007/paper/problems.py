@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
-from .._checks import InputError, non_negative
+from .._checks import InputError, non_negative, whole
 from ..demand import CompoundPoisson, Demand, Poisson
 from ..item import Backorder, Item, LostSales, Shortage
 
@@ -54,8 +54,8 @@ class Recipe:
         ):
             daily = Item(
                 demand=self._demand(self.size_weights[name]),
-                periods=self.cycle_days,
-                lead_time=lead_time,
+                periods=whole("cycle_days", self.cycle_days, least=1),
+                lead_time=whole("lead_time_days", lead_time),
                 holding_cost=self.holding_cost,
                 shortage=shortage(penalty),
                 fixed_cost=fixed_cost,

@@ -13,8 +13,8 @@ from ..lost_sales.finite_horizon import finite_horizon
 from ..policy import SS
 from ..renewal import Renewal
 from ..solver import renewal
-from .hadley_whitin import hadley_whitin_level
 from .problems import RECIPES, Recipe
+from .textbook import hadley_whitin_level
 
 Model = Callable[[Item], Renewal]
 Rows = Iterator[dict[str, object]]

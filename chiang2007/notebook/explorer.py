@@ -1,0 +1,51 @@
+"""Sliders over precomputed results, which need no kernel and no network."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib.resources import files
+
+from IPython.display import display_html
+
+from ..cycle_cost import cycle_cost
+from ..item import Backorder, Item
+from ..solver import solve
+
+
+def explorer(
+    item: Item,
+    shortage_costs: Sequence[float],
+    lead_times: Sequence[int],
+    fixed_costs: Sequence[float],
+) -> None:
+    """Show G(R), s and S of a backorder item for each combination. It opens on `item` itself."""
+    items = [
+        [replace(item, shortage=Backorder(cost), lead_time=lead) for lead in lead_times]
+        for cost in shortage_costs
+    ]
+    # The cost is rounded before it is stored, so that the output is the same on every machine.
+    best = [
+        [[_best(replace(one, fixed_cost=K)) for K in fixed_costs] for one in row] for row in items
+    ]
+    top = round(1.15 * max(S for row in best for one in row for _, S, _ in one))
+    data = {
+        "sliders": [
+            ("Shortage cost pc", shortage_costs, list(shortage_costs).index(item.shortage.cost)),
+            ("Lead time τ", lead_times, list(lead_times).index(max(item._lead_times))),
+            ("Fixed cost K", fixed_costs, list(fixed_costs).index(item.fixed_cost)),
+        ],
+        "ceiling": round(1.2 * max(cost for row in best for one in row for *_, cost in one)),
+        "G": [
+            [cycle_cost(one)[0].between(0, top).round(2).tolist() for one in row] for row in items
+        ],
+        "best": best,
+    }
+    template = (files(__package__) / "explorer.html").read_text(encoding="utf-8")
+    display_html(template.replace("DATA", json.dumps(data, separators=(",", ":"))), raw=True)
+
+
+def _best(item: Item) -> tuple[int, int, float]:
+    best = solve(item)
+    return best.policy.s, best.policy.S, round(best.cost, 2)

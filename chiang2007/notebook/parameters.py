@@ -1,0 +1,63 @@
+"""papermill only warns of an unknown parameter, and checks no types. This makes both errors."""
+
+from __future__ import annotations
+
+import ast
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any, Union, get_args, get_origin
+
+from .._checks import InputError
+
+_INJECTED = "# Parameters"  # how papermill starts the cell that it adds
+
+
+def check_parameters(namespace: dict[str, Any]) -> None:
+    """Hold a notebook's variables to the annotations in its parameters cell.
+
+    Pass ``globals()``. A single value where a list is expected becomes a list of one.
+    """
+    declared, injected = {}, []
+    for source in namespace["_ih"]:  # IPython's record of the cells run so far
+        for node in _statements(source):
+            if isinstance(node, ast.AnnAssign):
+                declared[ast.unparse(node.target)] = ast.unparse(node.annotation)
+            elif isinstance(node, ast.Assign) and source.startswith(_INJECTED):
+                injected.append(ast.unparse(node.targets[0]))
+    for name in injected:
+        if name not in declared:
+            close = get_close_matches(name, declared, n=1)
+            hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(declared)}"
+            raise ValueError(f"this notebook has no parameter {name}; {hint}")
+    for name, annotation in declared.items():
+        try:
+            namespace[name] = _as_kind(namespace[name], eval(annotation, namespace))
+        except TypeError:
+            cure = f"give a value of type {annotation}, with no empty list"
+            if isinstance(namespace[name], str):
+                cure += ". This one is text: pass lists with -y, and write 1e-3 as 0.001"
+            raise InputError(name, namespace[name], cure) from None
+
+
+def _statements(source: str) -> list[ast.stmt]:
+    try:
+        return ast.parse(source).body
+    except SyntaxError:  # a reader's earlier slip, in a live notebook
+        return []
+
+
+def _as_kind(value: Any, kind: Any) -> Any:
+    """`value` as an instance of `kind`, or a TypeError."""
+    origin, inner = get_origin(kind), get_args(kind)
+    if origin is Union:  # only ever Optional
+        return None if value is None else _as_kind(value, inner[0])
+    if origin is list and value != []:
+        return [_as_kind(x, inner[0]) for x in (value if isinstance(value, list) else [value])]
+    if origin is dict and isinstance(value, dict) and value:
+        return {str(key): _as_kind(x, inner[1]) for key, x in value.items()}
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if kind is int and is_number and float(value).is_integer():
+        return int(value)
+    if (kind is float and is_number) or (kind is str and isinstance(value, str)):
+        return value
+    raise TypeError
