@@ -23,13 +23,14 @@ sphinx:
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
+    default_role: literal
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:
       navbar_persistent: [] # or the phone menu is dead and the search box is doubled
     myst_heading_anchors: 3
+    napoleon_attr_annotations: false
     napoleon_use_ivar: true
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst
-    nitpick_ignore_regex: [["py:class", "(collections|numpy)\\..*"]] # linking them needs the network
     toc_object_entries_show_parents: hide

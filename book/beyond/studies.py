@@ -32,8 +32,12 @@ def proved_position(item: ch.Item) -> int:
     alpha, penalty = item.discount ** (1 / item.periods), item.shortage.cost
     waits = np.arange(5000)  # cutting the sum short only loosens the bound
     means = item._mean_demand * (max(item._lead_times) + waits + 1) / item.periods
-    weights = alpha**waits * (item.holding_cost / item.periods + (1 - alpha) * penalty)
-    return next(y for y in count() if weights @ pdtr(y, means) >= penalty - item.unit_cost)
+    weights = alpha**waits * (
+        item.holding_cost / item.periods + (1 - alpha) * penalty
+    )
+    return next(
+        y for y in count() if weights @ pdtr(y, means) >= penalty - item.unit_cost
+    )
 
 
 def proved_grid() -> Rows:
@@ -44,7 +48,9 @@ def proved_grid() -> Rows:
         yield _case(item) | {
             "usual_position": usual.grid.position,
             "proved_position": top,
-            "same_policy": all(usual.policy.order(x) == wide.policy.order(x) for x in range(top)),
+            "same_policy": all(
+                usual.policy.order(x) == wide.policy.order(x) for x in range(top)
+            ),
             "cost": wide.upper,
         }
 
@@ -82,13 +88,20 @@ def lead_time_6() -> Rows:
     for penalty in 4, 9, 19, 39:
         item = _zipkin(penalty, lead_time=6)
         best = optimum(item)
-        yield _case(item) | {"lower": best.lower, "upper": best.upper} | best.grid._asdict()
+        yield (
+            _case(item)
+            | {"lower": best.lower, "upper": best.upper}
+            | best.grid._asdict()
+        )
 
 
 def simple_rule() -> Rows:
     """The best (s, S) beside the optimum."""
     items = [
-        ("paper", replace(LOST_SALES_CASE, fixed_cost=fixed_cost, lead_time=lead_time))
+        (
+            "paper",
+            replace(LOST_SALES_CASE, fixed_cost=fixed_cost, lead_time=lead_time),
+        )
         for fixed_cost, lead_time in product((0, 5, 10, 20, 40), (2, 6, 10, 15, 20))
     ] + [
         ("Zipkin", replace(_zipkin(penalty, lead_time=3), fixed_cost=fixed_cost))
@@ -110,11 +123,17 @@ def simple_rule() -> Rows:
 
 def _zipkin(penalty: float, lead_time: int) -> ch.Item:
     shortage = ch.LostSales(penalty)
-    return ch.Item(demand=ch.Poisson(5), lead_time=lead_time, holding_cost=1, shortage=shortage)
+    return ch.Item(
+        demand=ch.Poisson(5), lead_time=lead_time, holding_cost=1, shortage=shortage
+    )
 
 
 def _case(item: ch.Item) -> dict[str, object]:
-    return {"K": item.fixed_cost, "penalty": item.shortage.cost, "lead_time": item.lead_time}
+    return {
+        "K": item.fixed_cost,
+        "penalty": item.shortage.cost,
+        "lead_time": item.lead_time,
+    }
 
 
 if __name__ == "__main__":

@@ -22,9 +22,9 @@ NAMES = {  # of the ledger's quantities, for readers
     "hadley_whitin_cost": "C(R̂ − 1, R̂)",
     "error_exceeds": "error exceeds",
     "R_hat": "R̂",
-    "X_star": "X∗",
+    "X_star": r"X\*",
 }
-_MARKS = {"explained": "ᵉ", "close": "ᶜ", "differs": "ᵈ"}
+_MARKS = {"explained": "†", "close": "~", "differs": "‡"}
 _KEYS = {"demand": "Demand", "fixed_cost": "K", "lead_time": "τ", "shortage_cost": "π"}
 _PAPERS_KEYS = {
     1: ["shortage_cost", "periods"],
@@ -90,17 +90,14 @@ def paper_table(number: int, parameters: dict[str, Any]) -> pd.DataFrame:
 def worked_example(source: str, case: str) -> None:
     """Show the numbers in the paper's running text whose ledger case starts with `case`."""
     rows = ledger.checked(source)
-    show(
-        [
-            {
-                "Case": row.case,
-                "Quantity": NAMES.get(str(row.quantity), row.quantity),
-                "Ours": f"{row.ours:.6g}",
-                "Published": _marked(row),
-            }
-            for row in rows[rows["case"].str.startswith(case)].itertuples()
-        ]
-    )
+    rows = rows[rows["case"].str.startswith(case)]
+    cells = {
+        "Case": rows["case"],
+        "Quantity": rows["quantity"].replace(NAMES),
+        "Ours": rows["ours"].map("{:.6g}".format),
+        "Published": [_marked(row) for row in rows.itertuples()],
+    }
+    show(pd.DataFrame(cells))
 
 
 def _marked(row: Any) -> str:
@@ -134,8 +131,9 @@ def _data(recipe: Recipe, ours: pd.DataFrame, keys: list[str], headings: dict[st
     values["lead_time"] = f"{recipe.lead_time_days[0]} days"
     fixed = [f"{headings[key]} = {text}" for key, text in values.items() if key not in keys]
     demand = "" if "demand" in keys else f" ({ours['demand'][0]})"
-    return (
+    text = (
         f"Data: a cycle of {recipe.cycle_days} days, λ = {recipe.demand_rate:g} customers a "
         f"cycle{demand}, hc = {recipe.holding_cost:g}, c = {recipe.unit_cost:g}, "
         f"α<sup>m</sup> = {recipe.discount:g}{''.join(', ' + x for x in fixed)}."
     )
+    return text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")

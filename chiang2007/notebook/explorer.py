@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from importlib.resources import files
 
+import numpy as np
 from IPython.display import display_html
 
 from ..cycle_cost import cycle_cost
@@ -29,16 +30,19 @@ def explorer(
     best = [
         [[_best(replace(one, fixed_cost=K)) for K in fixed_costs] for one in row] for row in items
     ]
-    top = round(1.15 * max(S for row in best for one in row for _, S, _ in one))
+    reorder_levels, top_levels, costs = np.reshape(best, (-1, 3)).T
+    low, high = min(int(reorder_levels.min()) - 10, 0), int(top_levels.max()) + 10
     data = {
         "sliders": [
             ("Shortage cost pc", shortage_costs, list(shortage_costs).index(item.shortage.cost)),
             ("Lead time τ", lead_times, list(lead_times).index(max(item._lead_times))),
             ("Fixed cost K", fixed_costs, list(fixed_costs).index(item.fixed_cost)),
         ],
-        "ceiling": round(1.2 * max(cost for row in best for one in row for *_, cost in one)),
+        "ceiling": round(1.2 * costs.max()),
+        "low": low,
         "G": [
-            [cycle_cost(one)[0].between(0, top).round(2).tolist() for one in row] for row in items
+            [cycle_cost(one)[0].between(low, high).round(2).tolist() for one in row]
+            for row in items
         ],
         "best": best,
     }

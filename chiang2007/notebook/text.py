@@ -35,7 +35,7 @@ def show(
 
     cells = [[cell(*pair) for pair in row.items()] for row in frame.to_dict("records")]
     sides = ["right" if frame[name].dtype.kind in "iuf" else "left" for name in frame]
-    table = tabulate(cells, list(frame), "pipe", disable_numparse=True, colalign=sides)
+    table = tabulate(cells, list(frame.columns), "pipe", disable_numparse=True, colalign=sides)
     say(f"<details><summary>{folded}</summary>\n\n{table}\n\n</details>" if folded else table)
 
 

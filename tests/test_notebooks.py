@@ -1,0 +1,160 @@
+"""The notebooks under papermill, and whether nbval can fail."""
+
+import os
+import re
+import subprocess
+import sys
+from dataclasses import fields
+from typing import Optional
+
+import nbformat
+import pandas as pd
+import pytest
+import yaml
+
+from chiang2007.notebook import check_parameters
+from chiang2007.paper.problems import RECIPES, Recipe
+
+
+@pytest.fixture
+def papermill(root, tmp_path):
+    """Runs a notebook, and returns the process and all the Markdown that its cells wrote."""
+
+    def run(name, *arguments):
+        output = tmp_path / "out.ipynb"
+        command = [sys.executable, "-m", "papermill", root / "book" / f"{name}.ipynb", output]
+        process = subprocess.run(
+            [*command, *map(str, arguments)], capture_output=True, text=True, cwd=tmp_path
+        )
+        cells = nbformat.read(output, as_version=4).cells
+        outputs = [out.get("data", {}) for cell in cells for out in cell.get("outputs", [])]
+        return process, " ".join(" ".join(x.get("text/markdown", "") for x in outputs).split())
+
+    return run
+
+
+@pytest.mark.parametrize("number", RECIPES)
+def test_each_parameter_file_is_its_tables_recipe(root, number):
+    given = yaml.safe_load((root / f"book/parameters/table{number}.yaml").read_text("utf-8"))
+    assert given.pop("table") == number
+    assert set(given) == {field.name for field in fields(Recipe)}
+    assert Recipe(**given) == RECIPES[number]
+
+
+def test_a_table_is_rerun_from_its_file(root, papermill, tmp_path):
+    file = root / "book/parameters/table3.yaml"
+    process, text = papermill("2_backorders", "-f", file, "-p", "csv_path", "new/3.csv")
+    assert process.returncode == 0, process.stderr
+    assert "nothing published" not in text
+    table = pd.read_csv(tmp_path / "new/3.csv")
+    assert len(table) == 16 and (table["R"] == table["published_R"]).all()
+    assert table.loc[0, "status_error"] == "explained"
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "rows"),
+    [
+        ("2_backorders", "{periods: 20, holding_cost: 0.3}", 4),
+        ("2_backorders", "{table: 4, size_weights: {mine: [1, 0, 2]}, shortage_costs: 50}", 2),
+        ("3_lost_sales", "{demand_rate: 2, lead_time_days: [0, 15], fixed_costs: 5}", 6),
+    ],
+)
+def test_a_readers_own_table(papermill, tmp_path, name, overrides, rows):
+    process, text = papermill(name, "-y", overrides, "-p", "csv_path", "mine.csv")
+    assert process.returncode == 0, process.stderr
+    assert text.count("nothing published to compare with") == 1
+    table = pd.read_csv(tmp_path / "mine.csv")
+    assert len(table) == rows and table.filter(like="published").empty
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "sentence"),
+    [
+        (
+            "1_introduction",
+            "{shortage_cost: 50}",
+            "is 34 or less, order enough to bring it up to 84",
+        ),
+        ("4_conclusions", "{cycle_days: 1, lead_time_days: 1}", "with backorders:* **fails**"),
+        ("beyond/your_own_item", "{shortage_cost: 9.01}", "Do not stock this item"),
+        ("beyond/your_own_item", "{shortage: per-unit, sales: [0, 9, 2]}", "short history"),
+    ],
+)
+def test_the_prose_follows_the_parameters(papermill, name, overrides, sentence):
+    process, text = papermill(name, "-y", overrides)
+    assert process.returncode == 0, process.stderr
+    assert sentence in text
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter", "value", "message"),
+    [
+        ("1_introduction", "holdng_cost", 1, "no parameter holdng_cost; did you mean holding_cost"),
+        ("2_backorders", "periods", "[4,8]", "periods = '[4,8]': give a value of type"),
+        ("3_lost_sales", "table", 2, "table = 2: this notebook has Table 5"),
+        ("4_conclusions", "cycle_days", 2.5, "cycle_days = 2.5"),
+        ("beyond/your_own_item", "ch", 1, "no parameter ch"),
+    ],
+)
+def test_a_bad_parameter_fails_and_is_named(papermill, name, parameter, value, message):
+    process, _ = papermill(name, "-p", parameter, value)
+    assert process.returncode != 0
+    assert message in process.stderr
+
+
+@pytest.mark.parametrize(
+    ("kind", "value"),
+    [
+        ("float", "1e-3"),
+        ("float", True),
+        ("float", None),
+        ("int", 0.5),
+        ("str", 3),
+        ("list[int]", []),
+        ("Optional[list[float]]", [1, "2"]),
+        ("dict[str, list[float]]", [1]),
+    ],
+)
+def test_types_are_enforced(kind, value):
+    with pytest.raises(ValueError, match=r"^size = "):
+        check_parameters({"_ih": [f"size: {kind} = 1"], "size": value, "Optional": Optional})
+
+
+def test_stored_notebooks_are_executed_and_name_no_machine(root):
+    for path in (root / "book").glob("**/[!.]*.ipynb"):
+        cells = [c for c in nbformat.read(path, as_version=4).cells if c.cell_type == "code"]
+        assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1)), path
+        assert not re.search(r"site-packages|ipykernel_\d", path.read_text("utf-8")), path
+
+
+def run_in(folder, *arguments):
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("__init__.py", "after Chiang", "after  Chiang"),  # harmless, so the copy itself is sound
+        ("cycle_cost.py", "(1 - item.discount)", "(1 - item.discount) * 1.01"),
+        ("paper/published/table3.csv", "1.397", "1.398"),
+    ],
+)
+def test_the_checks_have_teeth(project_copy, file, old, new):
+    path = project_copy / "chiang2007" / file
+    source = path.read_text("utf-8")
+    assert source.count(old) == 1
+    path.write_text(source.replace(old, new), "utf-8")
+
+    notebook = "book/validation.ipynb"
+    nbval = run_in(project_copy, "-m", "pytest", "--nbval", "--nbval-current-env", "-x", notebook)
+    validate = run_in(project_copy, "-m", "chiang2007", "validate")
+    if file == "__init__.py":
+        assert (nbval.returncode, validate.returncode) == (0, 0), nbval.stdout
+        return
+    assert (nbval.returncode, validate.returncode) == (1, 1)
+    assert "the ledger no longer holds" in nbval.stdout
+    assert "recorded as" in validate.stderr
+    refresh = run_in(project_copy, "book/refresh.py", notebook)
+    assert "the ledger no longer holds" in refresh.stderr, "refreshing must not hide the change"

@@ -1,0 +1,100 @@
+"""The built book, opened from disk in headless Chromium."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import chiang2007 as ch
+
+ROOT = Path(__file__).parents[1]
+HTML = ROOT / "_build" / "html"
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+
+pytestmark = [
+    pytest.mark.skipif(not CHROMIUM, reason="chromium is not on the PATH"),
+    pytest.mark.skipif(not HTML.exists(), reason="the book is not built; run make book"),
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page at phone width, and fails on an outside request or a script error."""
+    page = browser.new_page(viewport={"width": 360, "height": 740})
+    problems = []
+
+    def block(route):
+        problems.append(route.request.url)
+        route.abort()
+
+    page.route(re.compile("^(?!file:|data:)"), block)
+    page.on("requestfailed", lambda request: problems.append(request.url))
+    page.on("pageerror", lambda error: problems.append(error.message))
+
+    def open_page(name):
+        page.goto((HTML / f"{name}.html").as_uri())
+        page.evaluate("window.MathJax?.startup?.promise?.then(() => null)")
+        return page
+
+    yield open_page
+    page.close()
+    assert [x for x in problems if "THEBE_JS_URL" not in x] == []  # the theme's own, and harmless
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(visit, name):
+    page = visit(name)
+    assert page.locator("article h1").count() == 1
+    assert page.locator(".math:not(:has(mjx-container))").all_inner_texts() == []
+    assert page.locator("mjx-merror, [data-mjx-error], mjx-mtext[style*=red]").count() == 0
+    assert page.locator("article img").count() == page.locator("article figcaption").count()
+    for unfold in False, True:
+        page.evaluate("x => document.querySelectorAll('details').forEach(d => d.open = x)", unfold)
+        assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+    stray = page.evaluate("""() => {
+        document.querySelectorAll("pre, code, script, .math, .sig").forEach(x => x.remove());
+        return document.querySelector("article").textContent;
+    }""")
+    assert re.findall(r".*(?:\$|\*\*|\]\(|\\[a-z]).*", stray) == []
+
+
+def test_all_19_equations_carry_the_papers_numbers(visit):
+    numbers = []
+    for name in "book/2_backorders", "book/3_lost_sales":
+        numbers += visit(name).locator("mlabeledtr > mtd:first-child").all_text_contents()
+    assert numbers == [f"({n})" for n in range(1, 20)]
+
+
+def test_the_menu_opens_on_a_phone(visit):
+    page = visit("book/index")
+    page.locator(".primary-toggle:visible").click()
+    page.get_by_role("link", name="Notation").click()
+    assert page.url.endswith("notation.html")
+
+
+def test_a_click_moves_the_explorer(visit):
+    page = visit("book/beyond/your_own_item")
+    answer, curve = page.locator("#explorer .answer"), page.locator("#explorer polyline")
+    assert "s = 38, order up to S = 88" in answer.inner_text()
+    before = curve.get_attribute("points")
+
+    for slider in page.locator("#explorer input").all():
+        slider.click(position={"x": slider.bounding_box()["width"] - 2, "y": 8})
+    pc, lead_time, K = map(int, page.locator("#explorer b").all_inner_texts())
+    assert (pc, lead_time, K) == (1000, 20, 80)
+    costs = {"holding_cost": 0.1, "unit_cost": 10, "discount": 0.99, "fixed_cost": K}
+    item = ch.Item(
+        demand=ch.Poisson(20), periods=10, lead_time=lead_time, shortage=ch.Backorder(pc), **costs
+    )
+    best = ch.solve(item).policy
+    assert f"s = {best.s}, order up to S = {best.S}" in answer.inner_text()
+    assert curve.get_attribute("points") != before
