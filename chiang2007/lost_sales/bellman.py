@@ -31,6 +31,7 @@ MAX_SWEEPS = 100_000
 TOLERANCE = 1e-9
 _STEP = 0.8  # a full step would oscillate for ever where orders come at regular intervals
 _DIRECT_STATES = 1500
+_BLOCK_SIZE = 100_000  # floats
 
 
 class Grid(NamedTuple):
@@ -59,10 +60,7 @@ class Bellman:
         self.positions = np.asarray(sum(np.indices(self.shape, dtype=np.int16, sparse=True)))
         self.on_grid = self.positions <= grid.position
         self._order_cost = self.cycle.order_cost(np.arange(grid.order + 1))
-        # Bars orders that overshoot the grid, by (stock plus oldest order, new order, the others).
-        self._barred = np.zeros(self.shape if self.cycle.depth else 0)
-        if self.cycle.depth:
-            self._barred[:, 1:][~self.on_grid[:, 1:]] = np.inf
+        self._blocks = _blocks(self.positions, grid) if self.cycle.depth else []
 
     def sweep(self, values: Floats, with_orders: bool = True) -> tuple[Floats, Ints]:
         """TV and, if asked for, the smallest order that attains it in each state."""
@@ -82,21 +80,26 @@ class Bellman:
     def _sweep_pipeline(self, values: Floats, with_orders: bool) -> tuple[Floats, Ints]:
         ((_, before, after),) = self.cycle.splits
         stocks, choices = self.grid.position + 1, self.grid.order + 1
-        # All that follows the delivery, by (stock after it, new order, other open orders).
-        restocked = after.then(values.reshape(stocks, -1)).reshape(stocks, choices, -1)
-        restocked = restocked * self.cycle.discount
-        restocked += (before.discount * after.cost[:, None] + self._order_cost)[:, :, None]
-        barred = self._barred.reshape(restocked.shape)
-        best = np.zeros((choices, stocks, restocked.shape[2]))
+        values = values.reshape(stocks, choices, -1)
+        immediate = (self._order_cost[:, None] + before.discount * after.cost)[:, :, None]
+        best = np.zeros((choices, stocks, values.shape[2]))
         orders: Ints = np.zeros(best.shape if with_orders else 0, dtype=np.int16)
-        for delivery in range(choices):
-            room = stocks - delivery
-            reached = restocked[delivery:, :room]
-            costs = (before.move[:room, :room] @ reached.reshape(room, -1)).reshape(reached.shape)
-            costs += barred[delivery:, :room]
-            costs.min(axis=1, out=best[delivery, :room])
-            if with_orders:
-                orders[delivery, :room] = _first_best(costs, best[delivery, :room])
+        for others, barred in self._blocks:
+            top = barred.shape[1]
+            ahead = after.then(values[:top, :top].take(others, axis=2).reshape(top, -1))
+            # All that follows the delivery, by (new order, stock after it, other open orders).
+            ahead = ahead.reshape(top, -1, len(others)).swapaxes(0, 1)
+            restocked = np.multiply(ahead, self.cycle.discount, order="C")
+            restocked += immediate[:top, :top]
+            for delivery in range(min(choices, top)):
+                room = top - delivery
+                move, reached = before.move[:room, :room], restocked[:room, delivery:]
+                # The same product either way, but a stack of single columns is slow.
+                costs = move @ reached if len(others) > 1 else (reached[..., 0] @ move.T)[..., None]
+                costs += barred[:room, delivery:]
+                best[delivery][:room, others] = least = costs.min(axis=0)
+                if with_orders:
+                    orders[delivery][:room, others] = _first_best(costs.swapaxes(0, 1), least)
         best += before.cost[:, None]
         if with_orders:
             orders = np.moveaxis(orders, 0, -1).reshape(self.shape)
@@ -203,6 +206,25 @@ def _converge(bellman: Bellman) -> tuple[Ints, float, float]:
             change *= _STEP
             np.add(values, change, out=values, where=on_grid)
     return orders if use_policy else bellman.sweep(values)[1], lower, upper
+
+
+def _blocks(positions: Ints, grid: Grid) -> list[tuple[Ints, Floats]]:
+    """Group the open orders that outlast a cycle by their total, in blocks that fit a CPU cache.
+
+    Most of the box of states lies past the grid's position, and a block leaves that part out. With
+    each comes an infinite cost on the orders that overshoot, by (new order, stock plus oldest
+    order, member of the block).
+    """
+    totals = positions[0, 0].ravel()
+    ranked = np.argsort(totals, kind="stable")[: np.count_nonzero(totals <= grid.position)]
+    blocks: list[tuple[Ints, Floats]] = []
+    while len(ranked):
+        top = grid.position + 1 - int(totals[ranked[0]])
+        orders = np.arange(min(top, grid.order + 1))[:, None, None]
+        others, ranked = np.split(ranked, [1 + _BLOCK_SIZE // (top * len(orders))])
+        reached = orders + np.arange(top)[:, None] + totals[others]
+        blocks.append((others, np.where((orders > 0) & (reached > grid.position), np.inf, 0.0)))
+    return blocks
 
 
 def _first_best(costs: Floats, best: Floats) -> Ints:

@@ -50,8 +50,8 @@ class Run:
         return move
 
     def then(self, values: Floats) -> Floats:
-        """Expected `values` of the closing stock (axis 0), for each starting stock."""
-        return values if self.is_empty else self.move @ values
+        """Expected `values` of the closing stock (axis 0), for each starting stock they cover."""
+        return values if self.is_empty else self.move[: len(values), : len(values)] @ values
 
     @property
     def is_empty(self) -> bool:
