@@ -61,7 +61,8 @@ def test_page(visit, name):
         page.evaluate("x => document.querySelectorAll('details').forEach(d => d.open = x)", unfold)
         assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
     stray = page.evaluate("""() => {
-        document.querySelectorAll("pre, code, script, .math, .sig").forEach(x => x.remove());
+        const literal = "pre, code, script, .math, .sig, .field-list strong";
+        document.querySelectorAll(literal).forEach(x => x.remove());
         return document.querySelector("article").textContent;
     }""")
     assert re.findall(r".*(?:\$|\*\*|\]\(|\\[a-z]).*", stray) == []

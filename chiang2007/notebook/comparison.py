@@ -74,7 +74,7 @@ def paper_table(number: int, parameters: dict[str, Any]) -> pd.DataFrame:
         cases = ledger.case_names(number)
         for row in ledger.checked(f"Table {number}").itertuples():
             line, quantity, status = cases.index(str(row.case)), str(row.quantity), str(row.status)
-            cells.at[line, quantity] = f"{cells.at[line, quantity]} ({_marked(row)})"
+            cells.at[line, quantity] = f"{cells.at[line, quantity]!s} ({_marked(row)})"
             results.at[line, f"published_{quantity}"] = str(row.printed)
             results.at[line, f"status_{quantity}"] = status
     show(pd.concat([ours[keys], cells], axis=1).rename(columns=headings), digits={})
