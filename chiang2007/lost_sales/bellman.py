@@ -31,7 +31,7 @@ MAX_SWEEPS = 100_000
 TOLERANCE = 1e-9
 _STEP = 0.8  # a full step would oscillate for ever where orders come at regular intervals
 _DIRECT_STATES = 1500
-_BLOCK_SIZE = 100_000  # floats
+_BLOCK_SIZE = 50_000  # floats
 
 
 class Grid(NamedTuple):

@@ -89,7 +89,8 @@ def comparison(label, peer, pairs, target):
 def alone(label, workload, max_seconds, max_megabytes):
     print(label, file=sys.stderr)
     command = [sys.executable, HERE / "workloads.py", json.dumps(workload)]
-    seconds, megabytes = json.loads(subprocess.check_output(command))
+    runs = [json.loads(subprocess.check_output(command)) for _ in range(3)]
+    seconds, megabytes = map(median, zip(*runs, strict=True))
     target = ""
     if max_seconds:
         met = seconds < max_seconds and megabytes < (max_megabytes or np.inf)
