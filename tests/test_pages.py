@@ -1,10 +1,12 @@
 """The built book, opened from disk in headless Chromium."""
 
+import io
 import re
 import shutil
 from pathlib import Path
 
 import pytest
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import chiang2007 as ch
@@ -13,6 +15,13 @@ ROOT = Path(__file__).parents[1]
 HTML = ROOT / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+CLIPPED_MATHS = """() => [...document.querySelectorAll(".math")]
+    .filter(math => {
+        const box = math.getBoundingClientRect();
+        const ink = math.querySelector("mjx-math").getBoundingClientRect();
+        return ink.left < box.left - 1 || (math.tagName == "SPAN" && ink.right > box.right + 1);
+    })
+    .map(math => math.textContent)"""
 
 pytestmark = [
     pytest.mark.skipif(not CHROMIUM, reason="chromium is not on the PATH"),
@@ -60,6 +69,7 @@ def test_page(visit, name):
     for unfold in False, True:
         page.evaluate("x => document.querySelectorAll('details').forEach(d => d.open = x)", unfold)
         assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+    assert page.evaluate(CLIPPED_MATHS) == []
     stray = page.evaluate("""() => {
         const literal = "pre, code, script, .math, .sig, .field-list strong";
         document.querySelectorAll(literal).forEach(x => x.remove());
@@ -73,6 +83,14 @@ def test_all_19_equations_carry_the_papers_numbers(visit):
     for name in "book/2_backorders", "book/3_lost_sales":
         numbers += visit(name).locator("mlabeledtr > mtd:first-child").all_text_contents()
     assert numbers == [f"({n})" for n in range(1, 20)]
+
+
+def test_a_result_shows_in_the_dark_theme(visit):
+    page = visit("book/1_introduction")
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    shades = Image.open(io.BytesIO(page.locator(".chiang2007-report").screenshot())).convert("L")
+    darkest, lightest = shades.getextrema()
+    assert lightest - darkest > 128
 
 
 def test_the_menu_opens_on_a_phone(visit):
