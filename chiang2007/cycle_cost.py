@@ -125,5 +125,4 @@ def cycle_cost(item: Item) -> tuple[StockCost, Floats]:
     else:
         at_end = penalty - item.unit_cost if item._loses_sales else penalty
         short = penalty * item._interest(item.discount) * during + item.discount * at_end * end
-    capital = item.unit_cost * (1 - item.discount)
-    return StockCost(item.holding_cost * during, short, capital), own
+    return StockCost(item.holding_cost * during, short, item._capital_cost), own

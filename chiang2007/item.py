@@ -135,9 +135,14 @@ class Item:
         return -log if self.continuous else -self.periods * math.expm1(log / self.periods)
 
     @property
+    def _capital_cost(self) -> float:
+        """(1 - α^m) c of eq. (4): the interest on a unit's price, in money per cycle."""
+        return self.unit_cost * (1 - self.discount)
+
+    @property
     def _slopes(self) -> tuple[float, float]:
         """What one more unit saves per cycle far below all demand, and costs far above it."""
-        capital = self.unit_cost * (1 - self.discount)
+        capital = self._capital_cost
         length = (1 - self.discount) / self._interest(self.discount) if self.discount < 1 else 1.0
         if isinstance(self.shortage, Backorder):
             saving = self.shortage.cost * length - capital

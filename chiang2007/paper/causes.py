@@ -21,7 +21,7 @@ def unweighted(item: Item) -> Renewal:
     else:
         last = penalty - alpha * item.unit_cost if item._loses_sales else penalty
         short = (1 - alpha) * penalty * (item.periods * during - end) + last * end
-    return _policies(item, StockCost(item.holding_cost * during, short, _capital(item)), own)
+    return _policies(item, StockCost(item.holding_cost * during, short, item._capital_cost), own)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Arithmetic:
         waits = isinstance(item.shortage, Backorder)
         charged = during if waits else laws[-1].astype(np.float64)
         age = lead + ((periods + 1) / 2 if waits else periods)
-        G = StockCost(item.holding_cost * during, item.shortage.cost * charged, _capital(item))
+        G = StockCost(item.holding_cost * during, item.shortage.cost * charged, item._capital_cost)
         if self.by_identity:
             short = surplus(charged).values + item._mean_demand * age / periods - np.arange(size)
             G.values += item.shortage.cost * (short - shortfall(charged).values)
@@ -68,10 +68,6 @@ def _convolve_in_order(law: Floats, one: Floats) -> Floats:
             total[units:] += chance * law[: len(law) - units]
     total[total < 1e-25] = 0  # keeps clear of subnormal numbers
     return total
-
-
-def _capital(item: Item) -> float:
-    return item.unit_cost * (1 - item.discount)
 
 
 def _policies(item: Item, G: StockCost, demand: Floats) -> Renewal:

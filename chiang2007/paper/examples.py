@@ -1,4 +1,4 @@
-"""The numbers in the paper's running text, computed. No published result is seen here."""
+"""The numbers in the paper's running text, computed for the cases that it names."""
 
 from __future__ import annotations
 

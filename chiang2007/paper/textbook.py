@@ -20,6 +20,5 @@ def end_of_cycle(item: Item) -> Renewal:
     This is the model with m = 1, but it also takes a lead time that is no whole number of cycles.
     """
     _, end, own = stretch(item, item.periods, item.discount, item._lead_times)
-    capital = item.unit_cost * (1 - item.discount)
-    G = StockCost(item.holding_cost * end, item.shortage.cost * end, capital)
+    G = StockCost(item.holding_cost * end, item.shortage.cost * end, item._capital_cost)
     return Renewal(G, own, item.fixed_cost, item.discount, lost_sales=False)
