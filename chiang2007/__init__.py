@@ -3,13 +3,13 @@
 The names in `__all__` are the public interface. The modules behind them may change.
 """
 
-from .demand import CompoundPoisson, NegativeBinomial, PeriodDemand, Poisson
-from .item import Item
+from .beyond.simulation import simulate
+from .models.demand import CompoundPoisson, NegativeBinomial, PeriodDemand, Poisson
+from .models.item import Item
+from .models.policy import SS, OrderTable
+from .models.shortage import Backorder, BackorderPerUnit, LostSales
 from .planning.fit import fit_demand
 from .planning.frames import plan
-from .policy import SS, OrderTable
-from .shortage import Backorder, BackorderPerUnit, LostSales
-from .simulation import simulate
 from .solver import evaluate, performance, solve
 
 __all__ = [

@@ -1,4 +1,4 @@
-"""Checks on what users pass in. Every error names the field, the value and the cure."""
+"""Checks on what users pass in. Every error names the field, the value and the remedy."""
 
 from __future__ import annotations
 
@@ -15,14 +15,14 @@ LARGEST = 1e100  # keeps every product of inputs finite
 class InputError(ValueError):
     """A value with no answer. `field` lets the planner point at the column it came from."""
 
-    def __init__(self, field: str, value: object, cure: str) -> None:
-        super().__init__(field, value, cure)
-        self.field, self.value, self.cure = field, value, cure
+    def __init__(self, field: str, value: object, advice: str) -> None:
+        super().__init__(field, value, advice)
+        self.field, self.value, self.advice = field, value, advice
 
     def __str__(self) -> str:
         shown = repr(self.value) if isinstance(self.value, str) else str(self.value)
         shown = shown if len(shown) <= 80 else shown[:77] + "..."
-        return f"{self.field} = {shown}: {self.cure}"
+        return f"{self.field} = {shown}: {self.advice}"
 
 
 def finite(field: str, value: Any) -> float:
@@ -58,7 +58,7 @@ def whole(field: str, value: Any, least: int | None = 0) -> int:
     return int(number)
 
 
-class Chances(Mapping[int, float]):
+class Pmf(Mapping[int, float]):
     """A read-only distribution on 0, 1, 2, ..., in rising order and without zero chances."""
 
     def __init__(self, field: str, given: Any) -> None:

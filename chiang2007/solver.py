@@ -10,17 +10,18 @@ import numpy as np
 
 from ._arrays import Floats, Ints
 from ._checks import InputError
-from .cycle_cost import cycle_cost, shortfall, stretch, surplus
-from .derived import lead_times, mean_demand, shortage_weights
-from .item import Item, check_item
-from .lost_sales import chain, estimate, work
-from .lost_sales.bellman import optimum
-from .lost_sales.model import WAY_OUT
-from .lost_sales.simple_rule import best_ss, rough_rule, search_seconds
-from .policy import SS, Policy, check_policy
-from .renewal import Renewal
-from .results import Certificate, Performance, Solution
-from .shortage import LostSales
+from .beyond import work
+from .beyond.monte_carlo import estimate
+from .beyond.simple_rule import best_ss, rough_rule, search_seconds
+from .models.cycle_cost import cycle_cost, interval_demand, shortfall, surplus
+from .models.item import Item, check_item, lead_times, mean_demand, shortage_weights
+from .models.lost_sales import chain
+from .models.lost_sales.bellman import optimum
+from .models.lost_sales.cycle import WAY_OUT
+from .models.policy import SS, Policy, check_policy
+from .models.renewal import Renewal, renewal
+from .models.results import Certificate, Performance, Solution
+from .models.shortage import LostSales
 
 _PROVED = "proved: the optimal s + 1 and S lie where G is at most the cost, and all were covered"
 QUICK_SECONDS = 0.3  # of `lost_sales.work`, which foretells them from an item's size
@@ -103,8 +104,8 @@ def performance(item: Item, policy: Policy, *, exact: bool = True) -> Performanc
         shortage_cost = item.shortage.net_cost(item.unit_cost) * unmet
     else:
         levels, shares, orders = _positions(item, policy, 1.0)
-        during, end, _ = stretch(item, item.periods, 1.0, lead_times(item))
-        at_delivery = stretch(item, 0, 1.0, lead_times(item)).end
+        during, end, _ = interval_demand(item, item.periods, 1.0, lead_times(item))
+        at_delivery = interval_demand(item, 0, 1.0, lead_times(item)).end
         stock = float(shares @ surplus(during)(levels))
         unmet = float(shares @ (shortfall(end)(levels) - shortfall(at_delivery)(levels)))
         a, b = shortage_weights(item, 1.0)
@@ -117,11 +118,6 @@ def performance(item: Item, policy: Policy, *, exact: bool = True) -> Performanc
         orders_per_cycle=orders,
         mean_stock=stock,
     )
-
-
-def renewal(item: Item) -> Renewal:
-    """The (s, S) policies of an item whose inventory position sums up its state."""
-    return Renewal(*cycle_cost(item), item.fixed_cost, item.discount, item.shortage.loses_sales)
 
 
 def _solve_exactly(item: Item, form: type[SS] | None) -> Solution:
@@ -193,11 +189,11 @@ def _positions(item: Item, policy: Policy, discount: float) -> tuple[Ints, Float
             policy
         )
     if policy.depth or not policy.order(0):
-        cure = (
+        advice = (
             "on a backorder item a table must order at zero stock and depend on the position "
             "alone; use SS(policy.s, policy.S), or simulate"
         )
-        raise InputError("policy", policy, cure)
+        raise InputError("policy", policy, advice)
     # A backlog is cleared with the order for zero stock, so the position moves as lost sales do.
     twin = replace(item, lead_time=0, shortage=LostSales(0))
     states, shares, orders, _, _ = chain.visits(chain.cycle_for(twin, policy, discount), policy)

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.signal import lfilter
 
 import chiang2007 as ch
-from chiang2007.cycle_cost import cycle_cost, stretch
-from chiang2007.derived import lead_times
-from chiang2007.lost_sales.bellman import optimum
+from chiang2007.models.cycle_cost import cycle_cost, interval_demand
+from chiang2007.models.item import lead_times
+from chiang2007.models.lost_sales.bellman import optimum
 from chiang2007.paper import hadley_whitin_level
 
 from . import Rows
@@ -89,7 +89,7 @@ def hadley_whitin(seed: int = 7) -> Rows:
     ):
         level, best = hadley_whitin_level(item), ch.solve(item).policy.S
         shortcut = ch.SS(level - 1, level)
-        until_delivery = stretch(item, 0, 1.0, lead_times(item)).end
+        until_delivery = interval_demand(item, 0, 1.0, lead_times(item)).end
         yield describe(item) | {
             "R": best,
             "R_hat": level,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 import chiang2007 as ch
-from chiang2007.derived import lead_times
+from chiang2007.models.item import lead_times
 
 from . import Rows
 from .random_items import DAYS, describe, extra_cost, random_items, stocked

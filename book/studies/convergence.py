@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import pdtr
 
 import chiang2007 as ch
-from chiang2007.derived import lead_times, mean_demand
-from chiang2007.lost_sales.bellman import optimum
-from chiang2007.lost_sales.grid import Grid
+from chiang2007.models.item import lead_times, mean_demand
+from chiang2007.models.lost_sales.bellman import optimum
+from chiang2007.models.lost_sales.grid import Truncation
 from chiang2007.paper import finite_horizon, problems
 
 from . import Rows, case
@@ -34,7 +34,7 @@ def proved_grid() -> Rows:
     """Our 27 problems again, on a grid that provably holds the optimum."""
     for item in problems(5):
         usual, top = optimum(item), proved_position(item)
-        wide = optimum(item, Grid(top, top))
+        wide = optimum(item, Truncation(top, top))
         yield case(item) | {
             "usual_position": usual.grid.position,
             "proved_position": top,

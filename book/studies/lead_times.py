@@ -9,11 +9,11 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import chiang2007 as ch
-from chiang2007.demand import Demand
-from chiang2007.derived import open_orders
-from chiang2007.lost_sales.bellman import optimum
-from chiang2007.lost_sales.grid import Grid, first_grid
-from chiang2007.lost_sales.sweep import Bellman
+from chiang2007.models.demand import Demand
+from chiang2007.models.item import open_orders
+from chiang2007.models.lost_sales.bellman import optimum
+from chiang2007.models.lost_sales.grid import Truncation, first_grid
+from chiang2007.models.lost_sales.sweep import Bellman
 
 from . import Rows, case, zipkin
 
@@ -51,7 +51,7 @@ def morton_bounds() -> Rows:
     while found < 1000:
         item = random_item(rng)
         bound = first_grid(item)
-        wide = Grid(bound.position + bound.order + 3, 2 * bound.order + 3)
+        wide = Truncation(bound.position + bound.order + 3, 2 * bound.order + 3)
         depth = open_orders(item)
         if wide.position * wide.order ** (depth + 1) > 1e6:
             continue

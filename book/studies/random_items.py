@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 import chiang2007 as ch
-from chiang2007.demand import Demand
-from chiang2007.derived import mean_demand
-from chiang2007.shortage import Shortage
+from chiang2007.models.demand import Demand
+from chiang2007.models.item import mean_demand
+from chiang2007.models.shortage import Shortage
 
 DAYS = 10
 UNIT_COST = 10

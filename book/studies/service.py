@@ -10,8 +10,13 @@ import numpy as np
 import pandas as pd
 
 import chiang2007 as ch
+from chiang2007.beyond.target import (
+    QUICK_SECONDS,
+    Figures,
+    exact_seconds,
+    meet_target,
+)
 from chiang2007.planning.fit import demand_with
-from chiang2007.target import QUICK_SECONDS, Figures, exact_seconds, meet_target
 
 from . import Rows
 

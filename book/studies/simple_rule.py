@@ -13,14 +13,19 @@ from itertools import count, islice, product
 import numpy as np
 
 import chiang2007 as ch
-from chiang2007.demand import Demand
-from chiang2007.derived import capital_cost, lead_times, mean_demand, open_orders
-from chiang2007.lost_sales import estimate
-from chiang2007.lost_sales.search import Race, first_guess, nearest
-from chiang2007.lost_sales.trial import Simulator
-from chiang2007.lost_sales.windows import Windows
+from chiang2007.beyond.monte_carlo import estimate
+from chiang2007.beyond.monte_carlo.estimator import Simulator
+from chiang2007.beyond.monte_carlo.search import Race, first_guess, nearest
+from chiang2007.beyond.windows import Windows
+from chiang2007.models.demand import Demand
+from chiang2007.models.item import (
+    capital_cost,
+    lead_times,
+    mean_demand,
+    open_orders,
+)
+from chiang2007.models.results import Solution
 from chiang2007.paper import LOST_SALES_CASE
-from chiang2007.results import Solution
 
 from . import Rows, case, zipkin
 from .random_items import spread

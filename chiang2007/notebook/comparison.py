@@ -150,8 +150,8 @@ def worked_example(source: str, case: str) -> None:
 def _check_unchanged(recipe: Recipe, file: str) -> None:
     changed = [name for name in PARAMETERS if getattr(recipe, name) != getattr(RECIPES[5], name)]
     if changed:
-        cure = f"the file sets the problems, so leave {' and '.join(changed)} as the paper has it"
-        raise InputError("table5_path", file, cure)
+        advice = f"the file sets the problems, so leave {' and '.join(changed)} as the paper has it"
+        raise InputError("table5_path", file, advice)
 
 
 def _policy(parts: pd.Series[str]) -> list[str]:

@@ -10,10 +10,10 @@ from importlib.resources import files
 import numpy as np
 from IPython.display import display_html
 
-from .. import derived
-from ..cycle_cost import cycle_cost
-from ..item import Item
-from ..shortage import Backorder
+from ..models.cycle_cost import cycle_cost
+from ..models.item import Item
+from ..models.item import lead_times as lead_time_pmf
+from ..models.shortage import Backorder
 from ..solver import solve
 from .figures import draw_cycle_cost, figure
 
@@ -41,7 +41,7 @@ def explorer(
     data = {
         "sliders": [
             ("Shortage cost pc", shortage_costs, list(shortage_costs).index(item.shortage.cost)),
-            ("Lead time τ", lead_times, list(lead_times).index(max(derived.lead_times(item)))),
+            ("Lead time τ", lead_times, list(lead_times).index(max(lead_time_pmf(item)))),
             ("Fixed cost K", fixed_costs, list(fixed_costs).index(item.fixed_cost)),
         ],
         "ceiling": round(1.2 * costs.max()),

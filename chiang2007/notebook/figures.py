@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..cycle_cost import cycle_cost
-from ..derived import open_orders
-from ..item import Item
-from ..policy import Policy
-from ..simulation import simulate
+from ..beyond.simulation import simulate
+from ..models.cycle_cost import cycle_cost
+from ..models.item import Item, open_orders
+from ..models.policy import Policy
 from ..solver import solve
 
 if TYPE_CHECKING:

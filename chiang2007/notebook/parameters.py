@@ -32,10 +32,10 @@ def check_parameters(namespace: dict[str, Any]) -> None:
         try:
             namespace[name] = _as_kind(namespace[name], eval(annotation, namespace))
         except TypeError:
-            cure = f"give a value of type {annotation}, with no empty list"
+            advice = f"give a value of type {annotation}, with no empty list"
             if isinstance(namespace[name], str):
-                cure += ". This one is text: pass lists with -y, and write 1e-3 as 0.001"
-            raise InputError(name, namespace[name], cure) from None
+                advice += ". This one is text: pass lists with -y, and write 1e-3 as 0.001"
+            raise InputError(name, namespace[name], advice) from None
 
 
 def _statements(source: str) -> list[ast.stmt]:

@@ -3,7 +3,7 @@
 The names in `__all__` are public. The modules behind them may change.
 """
 
-from ..lost_sales.finite_horizon import finite_horizon
+from ..models.lost_sales.finite_horizon import finite_horizon
 from .audit import ledger, validate
 from .formulas import cycle_cost, end_of_cycle, hadley_whitin_level
 from .recipes import BASE_CASE, LOST_SALES_CASE, problems

@@ -8,12 +8,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cycle_cost import StockCost, stretch
-from ..demand import CompoundPoisson, Poisson
-from ..derived import capital_cost, lead_times
-from ..item import Item
-from ..renewal import Renewal
-from ..shortage import Backorder
+from ..models.cycle_cost import StockCost, interval_demand
+from ..models.demand import CompoundPoisson, Poisson
+from ..models.item import Item, capital_cost, lead_times
+from ..models.renewal import Renewal
+from ..models.shortage import Backorder
 
 Singles = NDArray[np.float32]
 single = np.float32
@@ -21,7 +20,7 @@ single = np.float32
 
 def unweighted(item: Item) -> Renewal:
     """The paper's model with the weights 1, α, ..., α^(m-1) of eqs. (3) and (15) all set to 1."""
-    during, end, own = stretch(item, item.periods, 1.0, lead_times(item))
+    during, end, own = interval_demand(item, item.periods, 1.0, lead_times(item))
     alpha, penalty = item.discount ** (1 / item.periods), item.shortage.cost
     if isinstance(item.shortage, Backorder):
         short = penalty * during

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..policy import SS, OrderTable
-from ..solver import evaluate, renewal, solve
+from ..models.policy import SS, OrderTable
+from ..models.renewal import renewal
+from ..solver import evaluate, solve
 from . import published, rules
 from .causes import single_precision, unweighted
 from .recipes import LOST_SALES_CASE

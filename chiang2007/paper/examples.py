@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..demand import NegativeBinomial, Poisson
-from ..derived import lead_times, mean_demand
-from ..lost_sales.finite_horizon import finite_horizon
-from ..policy import SS
-from ..shortage import BackorderPerUnit
+from ..models.demand import NegativeBinomial, Poisson
+from ..models.item import lead_times, mean_demand
+from ..models.lost_sales.finite_horizon import finite_horizon
+from ..models.policy import SS
+from ..models.shortage import BackorderPerUnit
 from ..solver import evaluate, performance, solve
 from . import published, rules
 from .evidence import MODELS

@@ -7,14 +7,13 @@ from typing import overload
 
 import numpy as np
 
-from .. import cycle_cost as model
 from .._arrays import Floats, Ints
 from .._checks import InputError, whole
-from ..derived import capital_cost, lead_times
-from ..item import Item, check_item
-from ..policy import SS
-from ..renewal import Renewal
-from ..shortage import Backorder, BackorderPerUnit
+from ..models import cycle_cost as model
+from ..models.item import Item, capital_cost, check_item, lead_times
+from ..models.policy import SS
+from ..models.renewal import Renewal
+from ..models.shortage import Backorder, BackorderPerUnit
 
 
 @overload
@@ -35,11 +34,11 @@ def cycle_cost(item: Item, levels: int | Sequence[int] | Ints) -> float | Floats
     """
     check_item(item)
     if item.shortage.loses_sales and max(lead_times(item)):
-        cure = (
+        advice = (
             "under lost sales G(R) exists only at lead_time = 0; "
             "use evaluate(item, policy) or finite_horizon(item)"
         )
-        raise InputError("lead_time", item.lead_time, cure)
+        raise InputError("lead_time", item.lead_time, advice)
     given = np.asarray(levels, dtype=object)
     least = 0 if item.shortage.loses_sales else None
     checked = np.array([whole("levels", level, least) for level in given.flat], dtype=np.int64)
@@ -57,12 +56,12 @@ def hadley_whitin_level(item: Item) -> int:
     """
     check_item(item)
     if not isinstance(item.shortage, BackorderPerUnit):
-        cure = "Hadley and Whitin's rule charges a backorder once; give BackorderPerUnit(cost)"
-        raise InputError("shortage", item.shortage, cure)
+        advice = "Hadley and Whitin's rule charges a backorder once; give BackorderPerUnit(cost)"
+        raise InputError("shortage", item.shortage, advice)
     if not item.holding_cost:
-        cure = "Hadley and Whitin's rule would stock without limit; give a positive cost"
-        raise InputError("holding_cost", item.holding_cost, cure)
-    chances = model.stretch(item, item.periods, 1.0, lead_times(item)).end
+        advice = "Hadley and Whitin's rule would stock without limit; give a positive cost"
+        raise InputError("holding_cost", item.holding_cost, advice)
+    chances = model.interval_demand(item, item.periods, 1.0, lead_times(item)).end
     beyond = np.append(np.cumsum(chances[::-1])[::-1][1:], 0.0)
     return int(np.argmax(beyond * item.shortage.cost <= item.holding_cost))
 
@@ -77,13 +76,13 @@ def end_of_cycle(item: Item) -> SS:
     """
     check_item(item)
     if not isinstance(item.shortage, Backorder):
-        cure = "this model charges a backorder by the cycle; give Backorder(cost)"
-        raise InputError("shortage", item.shortage, cure)
+        advice = "this model charges a backorder by the cycle; give Backorder(cost)"
+        raise InputError("shortage", item.shortage, advice)
     return end_of_cycle_model(item).best()[0]
 
 
 def end_of_cycle_model(item: Item) -> Renewal:
     """The (s, S) policies as `end_of_cycle` prices them."""
-    _, end, own = model.stretch(item, item.periods, item.discount, lead_times(item))
+    _, end, own = model.interval_demand(item, item.periods, item.discount, lead_times(item))
     G = model.StockCost(item.holding_cost * end, item.shortage.cost * end, capital_cost(item))
     return Renewal(G, own, item.fixed_cost, item.discount, lost_sales=False)

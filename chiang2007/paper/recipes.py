@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._checks import InputError, non_negative, whole
-from ..demand import CompoundPoisson, Demand, Poisson
-from ..item import Item
-from ..shortage import Backorder, BackorderPerUnit, LostSales, Shortage
+from ..models.demand import CompoundPoisson, Demand, Poisson
+from ..models.item import Item
+from ..models.shortage import Backorder, BackorderPerUnit, LostSales, Shortage
 
 T = TypeVar("T")
 
@@ -56,8 +56,8 @@ class Recipe:
 
     def __post_init__(self) -> None:
         if not isinstance(self.size_weights, Mapping) or not self.size_weights:
-            cure = 'name each distribution of order sizes, such as {"mine": [1, 2, 1]}'
-            raise InputError("size_weights", self.size_weights, cure)
+            advice = 'name each distribution of order sizes, such as {"mine": [1, 2, 1]}'
+            raise InputError("size_weights", self.size_weights, advice)
         weights = {
             str(name): _listed("size_weights", given, non_negative)
             for name, given in self.size_weights.items()

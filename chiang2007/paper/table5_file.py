@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._checks import InputError
-from ..item import Item
-from ..planning.reading.files import read_grids
-from ..planning.reading.grid import Cell, Grid, Settings
-from ..shortage import LostSales
+from ..cells.files import read_grids
+from ..cells.grid import Cell, Grid, Settings
+from ..models.item import Item
+from ..models.shortage import LostSales
 from .recipes import LOST_SALES_CASE
 
 FilePath = str | os.PathLike[str]
@@ -57,7 +57,7 @@ def read_table5(path: FilePath) -> list[Line]:
     """The problems in a CSV file or a workbook.
 
     Raises:
-        ValueError: If the file is not such a table. The message names the line and the cure.
+        ValueError: If the file is not such a table. The message names the line and the remedy.
         OSError: If it cannot be opened.
     """
     if not isinstance(path, (str, os.PathLike)) or not os.fspath(path):
@@ -100,8 +100,8 @@ def _lines(grid: Grid) -> list[Line]:
         except ValueError as error:
             raise ValueError(f"{grid.place(row)}: {error}") from None
         if (first := rows.setdefault(line.item, row)) != row:
-            cure = f"{line.case} is on {grid.line(first)} too; keep one"
-            raise ValueError(f"{grid.place(row)}: {cure}")
+            advice = f"{line.case} is on {grid.line(first)} too; keep one"
+            raise ValueError(f"{grid.place(row)}: {advice}")
         lines.append(line)
     return lines
 
@@ -120,11 +120,13 @@ def _line(columns: list[str], cells: list[Cell]) -> Line:
                 f"{column} is empty; repeat it on every line, even where it is as above"
             )
     if values["τ"] > LOST_SALES_CASE.periods:
-        cure = f"the paper's model has τ ≤ m = {LOST_SALES_CASE.periods}; check the columns' order"
-        raise InputError("τ", int(values["τ"]), cure)
+        advice = (
+            f"the paper's model has τ ≤ m = {LOST_SALES_CASE.periods}; check the columns' order"
+        )
+        raise InputError("τ", int(values["τ"]), advice)
     if values.get("s", -1) >= values.get("S", math.inf):
-        cure = f"it must lie below S = {values['S']:g}; are the two columns swapped?"
-        raise InputError("s", int(values["s"]), cure)
+        advice = f"it must lie below S = {values['S']:g}; are the two columns swapped?"
+        raise InputError("s", int(values["s"]), advice)
     item = replace(
         LOST_SALES_CASE,
         fixed_cost=values["K"],

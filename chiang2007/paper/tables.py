@@ -9,13 +9,12 @@ from typing import Any
 import pandas as pd
 
 from .._checks import InputError
-from ..item import Item
-from ..lost_sales.bellman import optimum
-from ..lost_sales.finite_horizon import finite_horizon
-from ..policy import SS
-from ..renewal import Renewal
-from ..shortage import Backorder, BackorderPerUnit, LostSales
-from ..solver import renewal
+from ..models.item import Item
+from ..models.lost_sales.bellman import optimum
+from ..models.lost_sales.finite_horizon import finite_horizon
+from ..models.policy import SS
+from ..models.renewal import Renewal, renewal
+from ..models.shortage import Backorder, BackorderPerUnit, LostSales
 from .formulas import hadley_whitin_level
 from .recipes import RECIPES, Recipe, recipe_of
 
@@ -95,8 +94,8 @@ def _period_length(recipe: Recipe, model: Model) -> Rows:
 
 def _hadley_whitin(recipe: Recipe, model: Model) -> Rows:
     if any(recipe.fixed_costs):
-        cure = "Tables 3 and 4 compare base-stock levels, which need K = 0; use Table 1 or 2"
-        raise InputError("fixed_costs", recipe.fixed_costs, cure)
+        advice = "Tables 3 and 4 compare base-stock levels, which need K = 0; use Table 1 or 2"
+        raise InputError("fixed_costs", recipe.fixed_costs, advice)
     for name, items in recipe.families(BackorderPerUnit):
         for item in items:
             policies, level = model(item), hadley_whitin_level(item)

@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .._checks import InputError, finite, non_negative, whole
-from ..shortage import Backorder, BackorderPerUnit, LostSales, Shortage
-from .reading.words import plain
+from ..cells.words import plain
+from ..models.shortage import Backorder, BackorderPerUnit, LostSales, Shortage
 
 SHORTAGES: dict[str, type[Shortage]] = {
     "backorder": Backorder,

@@ -21,7 +21,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._checks import InputError, non_negative, whole
-from ..demand import NegativeBinomial, Poisson
+from ..models.demand import NegativeBinomial, Poisson
 
 SHORT_HISTORY = 20  # periods
 TREND_T = 3.5  # a trend is plain if its slope is this many standard errors from 0 ...

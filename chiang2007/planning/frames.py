@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._checks import InputError
+from ..cells.grid import Grid, Settings, cell_of
 from .columns import COLUMNS
 from .planner import ERROR, Planner
 from .reading.calendars import weekday_named
-from .reading.grid import Grid, Settings, cell_of
 from .reading.reader import read
 
 if TYPE_CHECKING:

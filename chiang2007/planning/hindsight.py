@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import Floats, Ints
-from ..policy import SS
+from ..models.policy import SS
 from .fit import selling_periods
 
 WELL_SHORT = 0.05  # a replay is well short if its fill rate is this far below the promise

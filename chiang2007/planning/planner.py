@@ -10,12 +10,12 @@ import numpy as np
 
 from .._checks import InputError
 from .._progress import progress
-from ..demand import Demand, Poisson
-from ..item import Item
-from ..lost_sales.model import WAY_OUT
-from ..policy import SS
+from ..beyond.target import Figures, meet_target
+from ..models.demand import Demand, Poisson
+from ..models.item import Item
+from ..models.lost_sales.cycle import WAY_OUT
+from ..models.policy import SS
 from ..solver import performance, solve
-from ..target import Figures, meet_target
 from . import hindsight
 from .columns import COLUMNS, SHORTAGES, checked
 from .fit import demand_with, fit_demand, fit_predictive, varies_by_weekday

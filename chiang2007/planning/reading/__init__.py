@@ -1,6 +1,6 @@
 """From files as shops and stock systems export them to the planner's `inputs`.
 
-An ordinary file gives what its clean version would, or else a message with the cause and the cure.
+An ordinary file gives what its clean version would, or else a message with cause and remedy.
 So every guess is told, and one that may make a plan wrong is a warning.
 
     files, workbooks   bytes become a `grid.Grid` of cells, which keep their line numbers

@@ -15,9 +15,9 @@ from itertools import compress
 
 import numpy as np
 
+from ...cells.grid import CHOICES, Cell, Cells, each
+from ...cells.words import CALENDAR, DAY, MONTH, TOTAL, WEEK, mentions, says, squashed, unaccented
 from .calendars import WEEKDAYS, Calendar, Days
-from .grid import CHOICES, Cell, Cells, each
-from .words import CALENDAR, DAY, MONTH, TOTAL, WEEK, mentions, says, squashed, unaccented
 
 TIME = re.compile(
     r"(?<!\d)\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*"

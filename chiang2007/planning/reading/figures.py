@@ -6,7 +6,7 @@ import re
 from math import isfinite
 
 from ..._checks import InputError
-from .grid import Cell, Cells, Grid, Settings
+from ...cells.grid import Cell, Cells, Grid, Settings
 
 # The currencies that each sign may stand for.
 _SIGNS = {
@@ -44,16 +44,20 @@ def number(field: str, cell: Cell, mark: str | None) -> float:
         return readings[mark]
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
-    cure = "give a number"
+    advice = "give a number"
     if readings:
-        cure = "the mark may be for decimals or thousands; say which with --decimal . or ,"
+        advice = "the mark may be for decimals or thousands; say which with --decimal . or ,"
     elif str(cell).startswith("="):
-        cure = "a formula saved without its value; recalculate it in a spreadsheet, and save again"
+        advice = (
+            "a formula saved without its value; recalculate it in a spreadsheet, and save again"
+        )
     elif str(cell).endswith("%"):
-        cure = "a percentage; give the amount itself, in money or units, and format it as a number"
+        advice = (
+            "a percentage; give the amount itself, in money or units, and format it as a number"
+        )
     elif re.fullmatch(r"[\d.,]+ ?[^\W\d]+\.?", str(cell)):
-        cure = "give a number without its unit; times count periods, and quantities single units"
-    raise InputError(field, cell, cure)
+        advice = "give a number without its unit; times count periods, and quantities single units"
+    raise InputError(field, cell, advice)
 
 
 def share(field: str, cell: Cell, mark: str | None) -> float:

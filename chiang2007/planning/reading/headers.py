@@ -6,11 +6,11 @@ from collections.abc import Collection
 from dataclasses import replace
 from statistics import median_low
 
+from ...cells import words
+from ...cells.grid import SAMPLE, Cell, Grid, Settings, mostly, width
+from ...cells.words import other_name, plain, says
 from ..columns import NAMES
-from . import words
 from .dates import is_date, names_a_period
-from .grid import SAMPLE, Cell, Grid, Settings, mostly, width
-from .words import other_name, plain, says
 
 OF_ITEMS = f"a header row with columns such as {', '.join(NAMES[:2])} and holding_cost"
 OF_HISTORY = "a header row with a label for the period and then a name for each item"

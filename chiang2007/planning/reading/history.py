@@ -11,12 +11,8 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._checks import InputError, finite
-from ..inputs import History
-from . import words
-from .calendars import WEEKDAYS, Calendar, Days, weekday, written
-from .dates import read_dates
-from .figures import currencies, is_dash, is_number, number
-from .grid import (
+from ...cells import words
+from ...cells.grid import (
     LINES,
     MAX_CELLS,
     Cell,
@@ -29,10 +25,14 @@ from .grid import (
     some,
     too_large,
 )
+from ...cells.words import mentions, plain, says
+from ..inputs import History
+from .calendars import WEEKDAYS, Calendar, Days, weekday, written
+from .dates import read_dates
+from .figures import currencies, is_dash, is_number, number
 from .headers import OF_HISTORY
 from .layouts import Layout
 from .totals import sums_among
-from .words import mentions, plain, says
 
 
 def lacks_figure(cell: Cell) -> bool:
@@ -77,11 +77,11 @@ class HistoryReader:
         """Keep an item from being planned, because of a bad cell."""
         try:
             units = finite("sales", number("sales", cell, self.mark))
-            cure = (
+            advice = (
                 "it cannot be negative, and is too large a part of the sales to pass for a "
                 "return; give the units sold, or a blank if they are unknown"
             )
-            raise InputError("sales", units, cure)
+            raise InputError("sales", units, advice)
         except InputError as error:
             self.errors.setdefault(item, f"{place}: {error}")
 

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from ..._checks import InputError
+from ...cells import words
+from ...cells.grid import Cell, Grid, Settings, some
+from ...cells.words import mentions, other_name, plain, says
 from ..columns import COLUMNS, NAMES, SHARES, checked
 from ..inputs import ItemRow, Items
-from . import words
 from .figures import amount, currencies, decimal_mark, is_number, number, share
-from .grid import Cell, Grid, Settings, some
-from .words import mentions, other_name, plain, says
 
 _MONEY = ("holding_cost", "shortage_cost", "fixed_cost", "unit_cost")
 # The columns whose defaults change every plan, and those defaults.

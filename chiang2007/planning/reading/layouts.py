@@ -9,9 +9,8 @@ from itertools import takewhile
 
 import numpy as np
 
-from . import words
-from .dates import TIME, is_compact, is_date, names_a_period
-from .grid import (
+from ...cells import words
+from ...cells.grid import (
     LINES,
     ROW_PER_ITEM,
     ROW_PER_PERIOD,
@@ -20,8 +19,9 @@ from .grid import (
     Settings,
     mostly,
 )
+from ...cells.words import mentions
+from .dates import TIME, is_compact, is_date, names_a_period
 from .parts import Columns
-from .words import mentions
 
 
 @dataclass(frozen=True)

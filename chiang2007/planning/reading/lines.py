@@ -10,15 +10,15 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._checks import InputError
+from ...cells import words
+from ...cells.grid import Cell, Cells, Mask, each, indices, some, width
+from ...cells.words import mentions, says
 from ..inputs import History
-from . import words
 from .calendars import Calendar, Days
 from .dates import period_number, unit_named
 from .figures import decimal_mark
-from .grid import Cell, Cells, Mask, each, indices, some, width
 from .history import HistoryReader, summed
 from .parts import PARTS
-from .words import mentions, says
 
 _LONG_GAP = 14  # days without a line, which are more than a holiday
 
@@ -129,10 +129,10 @@ class LinesReader(HistoryReader):
                 f"{nameless.sum()} line(s) name no item in column {heading!r}, the first "
                 f"{self.grid.line(int(nameless.argmax()))}"
             )
-            cure = "fill them in, or name another column with --column item=HEADING"
+            advice = "fill them in, or name another column with --column item=HEADING"
             if nameless.mean() > 0.5:
-                raise ValueError(f"{self.grid.name}: {problem}; {cure}")
-            self.warn(f"{problem}, and are left out; if they are sales and no totals, {cure}")
+                raise ValueError(f"{self.grid.name}: {problem}; {advice}")
+            self.warn(f"{problem}, and are left out; if they are sales and no totals, {advice}")
         return ~total & ~nameless  # type: ignore[no-any-return]
 
     def _marked_as_returns(self, kept: Mask, used: Collection[int | None]) -> Mask:

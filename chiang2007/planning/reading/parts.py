@@ -8,10 +8,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from . import words
-from .dates import TIME, is_compact, is_date
-from .figures import is_number
-from .grid import (
+from ...cells import words
+from ...cells.grid import (
     SAMPLE,
     Cells,
     Grid,
@@ -20,7 +18,9 @@ from .grid import (
     mostly,
     some,
 )
-from .words import mentions, says
+from ...cells.words import mentions, says
+from .dates import TIME, is_compact, is_date
+from .figures import is_number
 
 PARTS = ("date", "item", "quantity")  # what --column can name in a history
 

@@ -7,15 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from ..._checks import InputError
+from ...cells.grid import LINES, Grid, Settings, each, some
+from ...cells.words import ANY_QUANTITY, plain, says
 from ..columns import NAMES, checked
 from ..inputs import History, Items
 from . import headers, items, layouts
 from .figures import is_number
-from .grid import LINES, Grid, Settings, each, some
 from .lines import LinesReader
 from .parts import PARTS
 from .table import TableReader
-from .words import ANY_QUANTITY, plain, says
 
 
 def _mapping(ours: str, theirs: str) -> tuple[str, str]:
@@ -23,8 +23,8 @@ def _mapping(ours: str, theirs: str) -> tuple[str, str]:
     name = "quantity" if says(ANY_QUANTITY, ours) else plain(ours)
     choices = dict.fromkeys([*PARTS, *NAMES])
     if name not in choices or not theirs.strip():
-        cure = f"give ours=theirs, where ours is one of {', '.join(choices)}"
-        raise InputError("--column", f"{ours}={theirs}", cure)
+        advice = f"give ours=theirs, where ours is one of {', '.join(choices)}"
+        raise InputError("--column", f"{ours}={theirs}", advice)
     return name, theirs.strip()
 
 

@@ -10,17 +10,17 @@ from functools import partial
 import numpy as np
 
 from ..._arrays import Floats
+from ...cells import words
+from ...cells.grid import ROW_PER_ITEM, Cell, Cells, Mask, each, indices, mostly, some, width
+from ...cells.words import mentions, says
 from ..inputs import History
-from . import words
 from .calendars import Calendar, Days
 from .dates import TIME, is_date, names_a_period, period_number, unit_named
 from .figures import amount, decimal_mark, is_number
-from .grid import ROW_PER_ITEM, Cell, Cells, Mask, each, indices, mostly, some, width
 from .headers import OF_HISTORY
 from .history import HistoryReader, lacks_figure, summed
 from .parts import PARTS, is_calendar
 from .totals import sums_among
-from .words import mentions, says
 
 
 class TableReader(HistoryReader):

@@ -7,7 +7,7 @@ from bisect import bisect_left
 import numpy as np
 
 from ..._arrays import Floats
-from .grid import Mask
+from ...cells.grid import Mask
 
 CONVINCING = 8  # figures that must add up before a row with an ordinary label is called a total
 

@@ -1,0 +1,193 @@
+"""Cells in rows and columns, and what the user has said about how to read them."""
+
+from __future__ import annotations
+
+import datetime as dt
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import InputError
+from .words import plain
+
+MAX_BYTES = 10**9  # of a text file, or of a workbook once unpacked
+MAX_CELLS = 10**8  # of a table, or of a history's items times its periods
+SAMPLE = 2000  # rows that are looked at to recognise a layout
+
+LINES, ROW_PER_ITEM, ROW_PER_PERIOD = LAYOUTS = ("lines", "row-per-item", "row-per-period")
+CHOICES = {
+    "layout": LAYOUTS,
+    "blank": ("zero", "missing"),
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+}
+
+Cell = str | float  # "" is an empty cell, and a whole number is held as its digits
+Cells = NDArray[Any]  # of Cell
+Mask = NDArray[np.bool_]
+Notify = Callable[[str], None]
+
+_BLANKS = " \t\r\n\xa0\u202f\u200b\ufeff\x1a"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The flags that settle what a file leaves open, and where messages go.
+
+    `tell` hears what was understood, and `warn` hears what may make a plan wrong.
+    """
+
+    tell: Notify
+    warn: Notify
+    layout: str | None = None
+    columns: Sequence[tuple[str, str]] = ()  # our name, and their heading
+    sheets: Sequence[str] = ()
+    blank: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    date_order: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, known in CHOICES.items():
+            if (choice := getattr(self, name)) not in (None, *known):
+                raise InputError(name, choice, f"give {' or '.join(map(repr, known))}")
+
+    def mapped(self, ours: str, headings: Sequence[str]) -> int | None:
+        """The index of the heading that `--column` gives for one of our columns, if it is there."""
+        theirs = [heading for name, heading in self.columns if name == ours]
+        for spelling in str, plain:
+            for index, heading in enumerate(headings):
+                if spelling(heading) in map(spelling, theirs):
+                    return index
+        return None
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not empty in a text file, a worksheet or a DataFrame.
+
+    Attributes:
+        lines: Each row's line number in a file, or its label in a DataFrame.
+        headings: Empty until the header has been found and taken off `cells`.
+        header: Where the header is, for messages.
+        delimiter: That of a text file.
+        sheet: A worksheet's name.
+        cautions: Warnings about a worksheet, to be given if it is the one that is read.
+        copied: Marks the cells that repeat a merged cell's value.
+        framed: Whether this is a DataFrame, whose index is then the first column.
+    """
+
+    name: str
+    cells: Cells
+    lines: NDArray[Any]
+    headings: Sequence[str] = ()
+    header: str = ""
+    delimiter: str = ""
+    sheet: str = ""
+    cautions: Sequence[str] = ()
+    copied: Mask | None = None
+    framed: bool = False
+
+    def line(self, row: int) -> str:
+        """A row as its reader would find it: "line 7"."""
+        return f"{'row' if self.framed else 'line'} {self.lines[row]}"
+
+    def place(self, row: int) -> str:
+        """The file and the line."""
+        return f"{self.name}, {self.line(row)}"
+
+    def under(self, header: int) -> Grid:
+        """The rows below `header`, which gives the headings, less its repeats on later pages."""
+        below = (self.cells != self.cells[header]).any(axis=1)
+        below[:header] = False
+        return replace(
+            self,
+            cells=self.cells[below],
+            lines=self.lines[below],
+            copied=None if self.copied is None else self.copied[below],
+            headings=[str(cell) for cell in self.cells[header]],
+            header=self.place(header),
+        )
+
+    def unmerged(self) -> Cells:
+        """The cells with each merged value only once, as figures that are to be summed must be."""
+        return self.cells if self.copied is None else np.where(self.copied, "", self.cells)
+
+    def overflow(self, row: int) -> str:
+        """What is wrong with a row that runs past the header, whose cells may have shifted."""
+        if width(self.cells[row]) <= width(self.headings):
+            return ""
+        return (
+            f"{self.place(row)}, column {width(self.cells[row])}: more cells than the header has; "
+            "add a heading, or put quotes round any name or number that holds the separator"
+        )
+
+
+def grid_of(name: str, rows: Iterable[tuple[int, Sequence[Cell]]], **details: Any) -> Grid:
+    """A grid from numbered rows of any lengths, less the empty ones."""
+    cells: list[Cell] = []
+    lines, lengths, widest = array("q"), array("q"), 0
+    for line, row in rows:
+        if any(row):
+            cells += row
+            lines.append(line)
+            lengths.append(len(row))
+            widest = max(widest, len(row))
+            if len(lines) * widest > MAX_CELLS:
+                raise too_large(name, f"{MAX_CELLS:,} cells")
+    table = np.full((len(lines), widest), "", dtype=object)
+    table[np.arange(widest) < np.array(lengths)[:, None]] = np.array(cells, dtype=object)
+    return Grid(name, table, np.array(lines), **details)
+
+
+def too_large(name: object, limit: str, advice: str = "") -> ValueError:
+    """The refusal of a file past one of the limits."""
+    advice = advice or "split it by item, or delete the columns that are not needed"
+    return ValueError(f"{name} is too large: the limit is {limit}; {advice}")
+
+
+@lru_cache(maxsize=2**16, typed=True)  # so that a text which repeats is stored once
+def cell_of(value: object) -> Cell:
+    """A value of any type as a cell."""
+    if isinstance(value, str):
+        return value.strip(_BLANKS)
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        return str(int(value)) if number.is_integer() else number  # type: ignore[call-overload]
+    if isinstance(value, dt.datetime) and value.time() == dt.time():
+        return str(value.date())
+    return str(value)
+
+
+def each(function: Callable[[Any], Any], cells: Cells, dtype: type = bool) -> NDArray[Any]:
+    """`function` of every cell. Cells repeat a great deal, so recent answers are kept."""
+    answers = map(lru_cache(maxsize=2**16)(function), cells.flat)
+    return np.fromiter(answers, dtype, cells.size).reshape(cells.shape)
+
+
+def indices(mask: Mask) -> list[int]:
+    """Where a mask is true."""
+    return [int(index) for index in np.flatnonzero(mask)]
+
+
+def width(cells: Cells | Sequence[Cell]) -> int:
+    """The length of a row without its empty end."""
+    return next((index + 1 for index in reversed(range(len(cells))) if cells[index] != ""), 0)
+
+
+def mostly(answers: Iterable[object]) -> bool:
+    """Whether over half of the answers are true."""
+    given = list(map(bool, answers))
+    return sum(given) > len(given) / 2
+
+
+def some(things: Iterable[object], most: int = 5) -> str:
+    """The first few things, for a message."""
+    shown = [str(thing) for thing in things]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if shown[most:] else "")

@@ -1,0 +1,100 @@
+"""The propositions on backorders and lost sales, on inputs that could break them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from reference import UNITS, period_demand
+from strategies import DEMANDS, items
+
+import chiang2007 as ch
+from chiang2007 import paper
+from chiang2007.beyond.simulation import draw_lead_times
+
+demands = st.sampled_from(list(DEMANDS))
+backorders = st.tuples(demands, st.sampled_from([ch.Backorder, ch.BackorderPerUnit])).flatmap(
+    lambda kinds: items(*kinds)
+)
+lost_sales = demands.flatmap(lambda demand: items(demand, ch.LostSales)).map(
+    lambda item: replace(item, lead_time=0)
+)
+
+
+def is_k_convex(f, K):
+    x, y, z = np.ix_(*[np.arange(len(f))] * 3)
+    holds = (K + f[z] - f[y]) * (y - x) >= (z - y) * (f[y] - f[x]) - 1e-7
+    return holds[(x < y) & (y <= z)].all()
+
+
+def demands_since_review(item):
+    laws = [np.eye(len(UNITS))[0]]
+    for period in range(item.periods):
+        laws.append(np.convolve(laws[-1], period_demand(item, period))[: len(UNITS)])
+    return laws
+
+
+def best_of(stay, K, must_order=0):
+    """The value of each position, and whether it orders."""
+    stay = np.where(np.arange(len(stay)) < must_order, np.inf, stay)
+    order = K + np.minimum.accumulate(stay[::-1])[::-1]
+    return np.minimum(stay, order), order < stay - 1e-9
+
+
+@given(backorders | lost_sales)
+def test_every_horizon_has_a_k_convex_value_and_a_reorder_level(item):
+    loses_sales = isinstance(item.shortage, ch.LostSales)
+    assume(item.shortage.cost >= item.unit_cost or not loses_sales)
+    levels = np.arange(0 if loses_sales else -60, 50)
+    G, demand = paper.cycle_cost(item, levels), demands_since_review(item)[-1]
+    assert np.diff(G, 2).min() > -1e-9
+    after = np.maximum(np.arange(len(levels))[:, None] - UNITS, 0)
+    W = np.zeros(len(levels))
+    for _ in range(8):
+        W, orders = best_of(G + item.discount * W[after] @ demand, item.fixed_cost)
+        assert (np.diff(orders.astype(int)) <= 0).all()
+        assert is_k_convex(np.append([W[0]] * 5, W)[-60:], item.fixed_cost)
+
+
+def test_k_convexity_alone_does_not_survive_the_floor_at_zero():
+    W = (np.arange(10.0) - 5) ** 2
+    assert is_k_convex(W, 0) and not is_k_convex(np.append(W[0], W), 0)
+
+
+@given(lost_sales)
+def test_the_credits_are_exact_when_an_empty_shelf_must_order(item):
+    c, K, beta = item.unit_cost, item.fixed_cost, item.discount
+    alpha, laws, X = beta ** (1 / item.periods), demands_since_review(item), np.arange(-150, 40)
+    net = X[:, None] - UNITS
+    held, lost = (np.maximum(sign * net, 0) @ np.transpose(laws) for sign in (1, -1))
+    by_period = item.holding_cost / item.periods * held[:, 1:] + item.shortage.cost * np.diff(lost)
+    shelf_cost = by_period @ alpha ** np.arange(item.periods)
+    L = paper.cycle_cost(item, np.maximum(X, 0)) - (1 - beta) * c * X  # R < 0 is never chosen
+
+    def cycle(V, cost, floor):
+        stay = c * X + cost + beta * V[np.maximum(net, floor) - X[0]] @ laws[-1]
+        return best_of(stay, K, must_order=1 - X[0])[0] - c * X
+
+    shelf = books = -c * X
+    for _ in range(5):
+        shelf, books = cycle(shelf, shelf_cost, 0), cycle(books, L, X[0])
+        assert books[X >= 0] == pytest.approx(shelf[X >= 0], abs=1e-8)
+
+
+@given(demands.flatmap(lambda x: items(x, ch.BackorderPerUnit)), st.floats(0.02, 300))
+def test_hadley_and_whitin_never_stock_too_much(item, penalty):
+    item = replace(item, shortage=ch.BackorderPerUnit(penalty * 1.0001), fixed_cost=0, discount=1)
+    assert paper.hadley_whitin_level(item) <= ch.solve(item).policy.S
+
+
+def test_only_the_distribution_of_the_lead_time_says_which_periods_an_order_governs():
+    chances, m = {0: 0.2, 2: 0.3, 5: 0.1, 7: 0.4}, 3
+    item = replace(paper.BASE_CASE, periods=m, lead_time=chances)
+    waits = np.array(draw_lead_times(item, np.random.default_rng(1), 400_000))
+    assert np.corrcoef(waits[1:], waits[:-1])[0, 1] > 0.5  # far from independent
+    for age in range(11):
+        seen = ((waits[:-1] <= age) & (age < m + waits[1:])).mean()
+        assert seen == pytest.approx(
+            sum(p for t, p in chances.items() if t <= age < t + m), abs=0.02
+        )
