@@ -8,10 +8,10 @@ parts:
       - file: book/2_backorders
       - file: book/3_lost_sales
       - file: book/4_conclusions
-  - caption: The evidence
+  - caption: Try it, and check it
     numbered: 1
     chapters:
-      - file: book/validation
+      - file: book/live
       - file: book/trust
   - caption: Beyond the paper
     numbered: 1
@@ -32,7 +32,12 @@ parts:
     chapters:
       - file: book/reference/rerunning
       - file: book/reference/interface
+      - file: book/reference/code
       - file: book/reference/notation
       - file: book/reference/methods
       - file: book/reference/speed
       - file: book/reference/sources
+  - caption: Appendix
+    numbered: 1
+    chapters:
+      - file: book/validation
