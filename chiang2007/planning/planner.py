@@ -44,6 +44,11 @@ class Planner:
         fit: One of `FITS`. "moments" is `fit_demand`, with no pattern and no further warnings.
         exact: Refuse an item that is too large, in place of an estimate.
         review_day: The weekday of the review, with Monday as 0, for a history of days.
+        capped: Allow a cap on each order, and add the column `cap`.
+
+    Attributes:
+        headings: The columns of the output, in order.
+        messages: What is to be said once, of the whole file. A warning starts with `WARNING`.
     """
 
     def __init__(
@@ -55,11 +60,14 @@ class Planner:
         fit: str | None = None,
         exact: bool = False,
         review_day: int | None = None,
+        capped: bool = False,
     ) -> None:
         if fit not in (None, *FITS):
             raise InputError("fit", fit, f"give {' or '.join(FITS)}")
         self.items, self.history = items, history
         self.predictive, self.exact, self.review_day = fit != "moments", exact, review_day
+        self.capped = capped
+        self.messages: list[str] = []
         self.defaults = checked(defaults)
         if not items and not history:
             raise ValueError("there is nothing to plan; give items, a history, or both")
