@@ -79,6 +79,7 @@ COLUMNS = {
     "stock": Column(
         partial(whole, least=None), "units on hand plus on order, less backorders; adds 'order'"
     ),
+    "on_order": Column(whole, "units on order, added to stock, which then means what is on hand"),
 }
 NAMES = ["item", *COLUMNS]
 SHARES = ("discount", "target_fill_rate")  # may be written as percentages
