@@ -8,15 +8,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from importlib.resources import files
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from .._checks import InputError
 from . import published, rules
 from .evidence import table5_numbers, table_numbers
 from .examples import section_numbers
 from .table5_file import FilePath, Line, read_table5
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SOURCES = ["Section 2", "Table 1", "Table 2", "Table 3", "Table 4", "Section 3", "Table 5"]
 ROW = ["source", "case", "quantity"]
@@ -53,6 +54,8 @@ def ledger(*sources: str, table5: FilePath | None = None) -> pd.DataFrame:
     Raises:
         ValueError: If a source is unknown, or the file is not such a table.
     """
+    import pandas as pd
+
     for source in sources:
         if not isinstance(source, str) or source not in SOURCES:
             raise InputError("source", source, f"choose from {', '.join(map(repr, SOURCES))}")
@@ -106,6 +109,8 @@ def changes(rows: pd.DataFrame) -> list[str]:
 
 def counts(rows: pd.DataFrame) -> pd.DataFrame:
     """How many of the paper's numbers have each status, by source and in all."""
+    import pandas as pd
+
     table = pd.crosstab(rows["source"], rows["status"])
     table = table.reindex(index=rows["source"].unique(), columns=rules.STATUSES, fill_value=0)
     table.loc["All"] = table.sum()
@@ -113,7 +118,7 @@ def counts(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _moves(row: dict[Any, Any]) -> Iterator[str]:
-    if pd.isna(row["recorded_status"]):
+    if not isinstance(row["recorded_status"], str):
         yield "not in the record"
     elif row["status"] == "missing":
         yield f"now missing, recorded as {row['recorded_status']}"
@@ -135,7 +140,7 @@ def _rows(source: str, typed: list[Line]) -> Iterator[dict[str, object]]:
         numbers = table_numbers(int(source.removeprefix("Table ")))
     else:
         numbers = section_numbers(source)
-    misprints = {tuple(row[:-1]): row[-1] for row in published.read("misprints").to_numpy()}
+    misprints = {tuple(row.values())[:-1]: row["meant"] for row in published.rows("misprints")}
     for number in numbers:
         key = source, number.case, number.quantity, number.printed or ""
         number.meant = misprints.get(key, "")

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from .._checks import InputError
 from ..models.item import Item
@@ -17,6 +15,9 @@ from ..models.renewal import Renewal, renewal
 from ..models.shortage import Backorder, BackorderPerUnit, LostSales
 from .formulas import hadley_whitin_level
 from .recipes import RECIPES, Recipe, recipe_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Model = Callable[[Item], Renewal]
 Rows = Iterator[dict[str, object]]
@@ -57,6 +58,8 @@ def compute_table(
     Each row also holds its `item`. Errors are in per cent. `model` replaces the paper's equations
     in Tables 1-4, to try out a cause of a discrepancy.
     """
+    import pandas as pd  # only here, so that the paper's models load in a browser
+
     recipe = recipe or RECIPES[number]
     if number == 5:
         return pd.DataFrame(_lost_sales(recipe))

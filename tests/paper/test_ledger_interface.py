@@ -1,5 +1,7 @@
 """The public names of `chiang2007.paper`, and the tables as the notebooks show them."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -128,3 +130,17 @@ def test_table_5_from_a_file(said, tmp_path):
 def test_the_worked_policy_stands_beside_ours(said):
     worked_example("Section 3", "τ = 6")
     assert said().count(r"$Z^*(X) = 84 - X$ for $14 \le X \le 17$") == 2
+
+
+def test_the_models_and_the_printed_rows_need_no_pandas():
+    program = """if True:
+        import sys
+        sys.modules.update(pandas=None, scipy=None, matplotlib=None)
+        from chiang2007 import paper
+        paper.end_of_cycle(paper.BASE_CASE), paper.cycle_cost(paper.BASE_CASE, 40)
+        paper.hadley_whitin_level(paper.problems(3)[0])
+        print(paper.finite_horizon(paper.LOST_SALES_CASE).stop())
+        print(paper.published.rows("table1")[0]["cost"])
+    """
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert run.stdout.split() == ["37", "18.53"], run.stderr

@@ -5,15 +5,27 @@ column `inferred`, which names an input that our copy does not show; the column 
 why a number is no independent result; and `misprints.csv`.
 """
 
-from importlib.resources import files
+from __future__ import annotations
 
-import pandas as pd
+import csv
+from importlib.resources import files
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def rows(name: str) -> list[dict[str, str]]:
+    """The lines of one of this folder's files, such as ``"table1"`` or ``"text"``."""
+    with (files(__name__) / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
 
 
 def read(name: str) -> pd.DataFrame:
-    """One of this folder's files, such as ``"table1"`` or ``"text"``."""
-    with (files(__name__) / f"{name}.csv").open(encoding="utf-8") as file:
-        return pd.read_csv(file, dtype=str, keep_default_na=False)
+    """The same `rows`, as a table."""
+    import pandas as pd
+
+    return pd.DataFrame(rows(name))
 
 
 def in_text(source: str) -> list[list[str]]:
