@@ -1,4 +1,9 @@
-"""A plain period-by-period dynamic programme. It takes only an item's fields from the package."""
+"""Plain solutions to hold the fast ones to. They take only an item's fields from the package.
+
+The paper's own models are in `chiang2007.models.as_printed`, and `in_symbols` hands an item to
+them. `Programme` is for what the paper lacks: patterns, several open orders, random lead times
+under lost sales, positions of zero or less, and the cost of any given policy.
+"""
 
 from collections import Counter, defaultdict
 from functools import cache
@@ -9,6 +14,7 @@ import numpy as np
 from scipy import stats
 
 import chiang2007 as ch
+from chiang2007.models import as_printed
 
 UNITS = np.arange(150)
 
@@ -31,6 +37,32 @@ def period_demand(item, period=0):
         total += chance * taken
         taken = np.convolve(taken, one)[: len(UNITS)]
     return total
+
+
+def demands_since_review(item, periods):
+    """The pmfs of the demand of 0, 1, ... `periods` periods, without their negligible tails."""
+    cycle = [period_demand(item, i) for i in range(item.periods if item.pattern else 1)]
+    pmfs = [np.ones(1)]
+    for period in range(periods):
+        pmf = np.convolve(pmfs[-1], cycle[period % len(cycle)])
+        pmfs.append(pmf[: np.flatnonzero(pmf > 1e-18)[-1] + 1])
+    return pmfs
+
+
+def in_symbols(item, highest=0):
+    """An item with a fixed lead time, as the paper would state it."""
+    m, cost = item.periods, item.shortage.cost
+    return as_printed.Data(
+        m=m,
+        τ=item.lead_time,
+        φ=[pmf.tolist() for pmf in demands_since_review(item, item.lead_time + m)],
+        α=item.discount ** (1 / m),
+        c=item.unit_cost,
+        K=item.fixed_cost,
+        h=item.holding_cost / m,
+        Λ=highest,
+        **{"p": cost / m} if isinstance(item.shortage, ch.Backorder) else {"π": cost},
+    )
 
 
 class Programme:
@@ -81,10 +113,8 @@ class Programme:
 
     def _backorders(self, low=-30, high=60):
         item, positions = self.item, np.arange(low, high + 1)
-        since_review = [np.eye(len(UNITS))[0]]
-        for period in range(max(self.lead_times) + item.periods):
-            pmf = self.pmfs[period % item.periods]
-            since_review.append(np.convolve(since_review[-1], pmf)[: len(UNITS)])
+        pmfs = demands_since_review(item, max(self.lead_times) + item.periods)
+        since_review = [np.pad(pmf, (0, len(UNITS)))[: len(UNITS)] for pmf in pmfs]
         net = positions[:, None] - UNITS
         stock_cost = np.zeros(len(positions))
         for lead, chance in self.lead_times.items():

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from reference import UNITS, period_demand
+from reference import demands_since_review, in_symbols
 from strategies import DEMANDS, items
 
 import chiang2007 as ch
 from chiang2007 import paper
 from chiang2007.beyond.simulation import draw_lead_times
+from chiang2007.models import as_printed
 
 demands = st.sampled_from(list(DEMANDS))
 backorders = st.tuples(demands, st.sampled_from([ch.Backorder, ch.BackorderPerUnit])).flatmap(
@@ -28,13 +29,6 @@ def is_k_convex(f, K):
     return holds[(x < y) & (y <= z)].all()
 
 
-def demands_since_review(item):
-    laws = [np.eye(len(UNITS))[0]]
-    for period in range(item.periods):
-        laws.append(np.convolve(laws[-1], period_demand(item, period))[: len(UNITS)])
-    return laws
-
-
 def best_of(stay, K, must_order=0):
     """The value of each position, and whether it orders."""
     stay = np.where(np.arange(len(stay)) < must_order, np.inf, stay)
@@ -47,9 +41,9 @@ def test_every_horizon_has_a_k_convex_value_and_a_reorder_level(item):
     loses_sales = isinstance(item.shortage, ch.LostSales)
     assume(item.shortage.cost >= item.unit_cost or not loses_sales)
     levels = np.arange(0 if loses_sales else -60, 50)
-    G, demand = paper.cycle_cost(item, levels), demands_since_review(item)[-1]
+    G, demand = paper.cycle_cost(item, levels), demands_since_review(item, item.periods)[-1]
     assert np.diff(G, 2).min() > -1e-9
-    after = np.maximum(np.arange(len(levels))[:, None] - UNITS, 0)
+    after = np.maximum(np.arange(len(levels))[:, None] - np.arange(len(demand)), 0)
     W = np.zeros(len(levels))
     for _ in range(8):
         W, orders = best_of(G + item.discount * W[after] @ demand, item.fixed_cost)
@@ -64,22 +58,19 @@ def test_k_convexity_alone_does_not_survive_the_floor_at_zero():
 
 @given(lost_sales)
 def test_the_credits_are_exact_when_an_empty_shelf_must_order(item):
-    c, K, beta = item.unit_cost, item.fixed_cost, item.discount
-    alpha, laws, X = beta ** (1 / item.periods), demands_since_review(item), np.arange(-150, 40)
-    net = X[:, None] - UNITS
-    held, lost = (np.maximum(sign * net, 0) @ np.transpose(laws) for sign in (1, -1))
-    by_period = item.holding_cost / item.periods * held[:, 1:] + item.shortage.cost * np.diff(lost)
-    shelf_cost = by_period @ alpha ** np.arange(item.periods)
-    L = paper.cycle_cost(item, np.maximum(X, 0)) - (1 - beta) * c * X  # R < 0 is never chosen
-
-    def cycle(V, cost, floor):
-        stay = c * X + cost + beta * V[np.maximum(net, floor) - X[0]] @ laws[-1]
-        return best_of(stay, K, must_order=1 - X[0])[0] - c * X
-
-    shelf = books = -c * X
-    for _ in range(5):
-        shelf, books = cycle(shelf, shelf_cost, 0), cycle(books, L, X[0])
-        assert books[X >= 0] == pytest.approx(shelf[X >= 0], abs=1e-8)
+    d, X = in_symbols(item, highest=25), np.arange(26)
+    books, _ = as_printed.backorder_recursion(d, 5, as_printed.L_lost_sales)  # eq. (12)
+    nets = [X[:, None] - np.arange(len(pmf)) for pmf in d.φ]
+    held, lost = (
+        np.array([np.maximum(sign * net, 0) @ pmf for net, pmf in zip(nets, d.φ, strict=True)])
+        for sign in (1, -1)
+    )
+    shelf_cost = d.α ** np.arange(d.m) @ (d.h * held[1:] + d.π * np.diff(lost, axis=0))
+    shelf = -d.c * X
+    for n in range(1, 6):
+        stay = d.c * X + shelf_cost + item.discount * shelf[np.maximum(nets[-1], 0)] @ d.φ[-1]
+        shelf = best_of(stay, d.K, must_order=1)[0] - d.c * X
+        assert [books[n, stock] for stock in X] == pytest.approx(shelf, abs=1e-8)
 
 
 @given(demands.flatmap(lambda x: items(x, ch.BackorderPerUnit)), st.floats(0.02, 300))
