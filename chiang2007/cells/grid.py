@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import InputError
+from .._progress import progress
 from .words import plain
 
 MAX_BYTES = 10**9  # of a text file, or of a workbook once unpacked
@@ -129,12 +130,13 @@ class Grid:
         )
 
 
-def grid_of(name: str, rows: Iterable[tuple[int, Sequence[Cell]]], **details: Any) -> Grid:
-    """A grid from numbered rows of any lengths, less the empty ones."""
+def grid_of(name: str, rows: Iterable[tuple[int, Iterable[object]]], **details: Any) -> Grid:
+    """A grid from a file's numbered rows of values, of any lengths, less the empty ones."""
+    convert = lru_cache(maxsize=2**16, typed=True)(cell_of)  # a text that repeats is stored once
     cells: list[Cell] = []
     lines, lengths, widest = array("q"), array("q"), 0
-    for line, row in rows:
-        if any(row):
+    for line, values in progress(rows, f"Reading {name}", "lines"):
+        if any(row := list(map(convert, values))):
             cells += row
             lines.append(line)
             lengths.append(len(row))
@@ -152,7 +154,6 @@ def too_large(name: object, limit: str, advice: str = "") -> ValueError:
     return ValueError(f"{name} is too large: the limit is {limit}; {advice}")
 
 
-@lru_cache(maxsize=2**16, typed=True)  # so that a text which repeats is stored once
 def cell_of(value: object) -> Cell:
     """A value of any type as a cell."""
     if isinstance(value, str):

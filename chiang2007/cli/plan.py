@@ -11,12 +11,12 @@ from typing import Any
 
 from ..cells.files import read_grids
 from ..cells.grid import CHOICES, Settings
+from ..cells.numbers import share
 from ..planning.columns import COLUMNS, SHARES
 from ..planning.inputs import History, Items
 from ..planning.output import as_csv, as_workbook, replace_file
 from ..planning.planner import ERROR, FITS, WARNING, Planner
 from ..planning.reading.calendars import weekday_named
-from ..planning.reading.figures import share
 from ..planning.reading.reader import read
 from .messages import tell
 

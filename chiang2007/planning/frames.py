@@ -107,10 +107,7 @@ def _grids(name: str, frame: pd.DataFrame | None) -> list[Grid] | None:
     levels = [x for x in range(frame.columns.nlevels) if len(frame.columns.unique(x)) > 1]
     headings += list(frame.columns.get_level_values(levels[0]) if len(levels) == 1 else frame)
     values = np.hstack([x.astype(object).where(x.notna(), "").to_numpy() for x in (index, frame)])
-    try:
-        cells = np.frompyfunc(cell_of, 1, 1)(values)
-    except TypeError:  # a column of lists, say, which cannot be looked up
-        cells = np.frompyfunc(cell_of.__wrapped__, 1, 1)(values)
+    cells = np.frompyfunc(cell_of, 1, 1)(values)
     texts = [str(cell_of(heading)) for heading in headings]
     return [Grid(name, cells, cells[:, 0], texts, f"{name}, header", framed=True)]
 

@@ -25,11 +25,11 @@ from ...cells.grid import (
     some,
     too_large,
 )
+from ...cells.numbers import currencies, is_dash, is_number, number
 from ...cells.words import mentions, plain, says
 from ..inputs import History
 from .calendars import WEEKDAYS, Calendar, Days, weekday, written
 from .dates import read_dates
-from .figures import currencies, is_dash, is_number, number
 from .headers import OF_HISTORY
 from .layouts import Layout
 from .totals import sums_among

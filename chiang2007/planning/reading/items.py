@@ -14,10 +14,10 @@ import numpy as np
 from ..._checks import InputError
 from ...cells import words
 from ...cells.grid import Cell, Grid, Settings, some
+from ...cells.numbers import amount, currencies, decimal_mark, is_number, number, share
 from ...cells.words import mentions, other_name, plain, says
 from ..columns import COLUMNS, NAMES, SHARES, checked
 from ..inputs import ItemRow, Items
-from .figures import amount, currencies, decimal_mark, is_number, number, share
 
 _MONEY = ("holding_cost", "shortage_cost", "fixed_cost", "unit_cost")
 # The columns whose defaults change every plan, and those defaults.

@@ -12,11 +12,11 @@ from ..._arrays import Floats
 from ..._checks import InputError
 from ...cells import words
 from ...cells.grid import Cell, Cells, Mask, each, indices, some, width
+from ...cells.numbers import decimal_mark
 from ...cells.words import mentions, says
 from ..inputs import History
 from .calendars import Calendar, Days
 from .dates import period_number, unit_named
-from .figures import decimal_mark
 from .history import HistoryReader, summed
 from .parts import PARTS
 

@@ -18,9 +18,9 @@ from ...cells.grid import (
     mostly,
     some,
 )
+from ...cells.numbers import is_number
 from ...cells.words import mentions, says
 from .dates import TIME, is_compact, is_date
-from .figures import is_number
 
 PARTS = ("date", "item", "quantity")  # what --column can name in a history
 

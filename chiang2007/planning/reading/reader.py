@@ -8,11 +8,11 @@ from typing import Any
 
 from ..._checks import InputError
 from ...cells.grid import LINES, Grid, Settings, each, some
+from ...cells.numbers import is_number
 from ...cells.words import ANY_QUANTITY, plain, says
 from ..columns import NAMES, checked
 from ..inputs import History, Items
 from . import headers, items, layouts
-from .figures import is_number
 from .lines import LinesReader
 from .parts import PARTS
 from .table import TableReader

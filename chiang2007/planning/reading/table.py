@@ -12,11 +12,11 @@ import numpy as np
 from ..._arrays import Floats
 from ...cells import words
 from ...cells.grid import ROW_PER_ITEM, Cell, Cells, Mask, each, indices, mostly, some, width
+from ...cells.numbers import amount, decimal_mark, is_number
 from ...cells.words import mentions, says
 from ..inputs import History
 from .calendars import Calendar, Days
 from .dates import TIME, is_date, names_a_period, period_number, unit_named
-from .figures import amount, decimal_mark, is_number
 from .headers import OF_HISTORY
 from .history import HistoryReader, lacks_figure, summed
 from .parts import PARTS, is_calendar

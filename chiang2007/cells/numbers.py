@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from math import isfinite
 
-from ..._checks import InputError
-from ...cells.grid import Cell, Cells, Grid, Settings
+from .._checks import InputError
+from .grid import Cell, Cells, Grid, Settings
 
 # The currencies that each sign may stand for.
 _SIGNS = {
