@@ -8,7 +8,15 @@ in the demand of the τ + m periods until the next order can arrive. With N peri
 
 where σ² is the variance of sums of τ + m consecutive periods, divided by τ + m. It takes in what
 links one period to the next. The second factor allows for the error in the mean. The third, the
-variance of Student's t, allows for the error in σ², an estimate with ν degrees of freedom.
+variance of Student's t, allows for the error in σ², an estimate with ν degrees of freedom:
+
+    1 / ν = 1 / ν₀ + (κ / 2 + 6 c² / (τ + m)) / N.
+
+ν₀ is what normal demand would have. κ, the sample's excess kurtosis, is large if σ² rests on a few
+sales. A short history of uneven sales has seldom seen the largest, and so understates κ, which
+matters most where one sale can fill a window. The last term makes up for that: c is the coefficient
+of variation of the sales that are not 0. Its form and its 6 were chosen by simulation, and the
+book's study `slow_movers` checks them on other kinds of demand.
 """
 
 from __future__ import annotations
@@ -28,6 +36,9 @@ TREND_T = 3.5  # a trend is plain if its slope is this many standard errors from
 TREND_SIZE = 0.3  # ... and it moves demand by this share of the mean over the history
 LEAST_WINDOWS = 4  # a history must hold this many windows, or weeks, to say how they vary
 PLAIN_PATTERN = 4.0  # weekdays plainly differ if their means vary this many times more than chance
+LEAST_FREEDOM = 4  # so that the error in σ² at most doubles the variance
+UNEVEN_SALES = 6  # the weight of c² in 1 / ν
+MEAN_BIAS = 0.04  # the share by which leaving out early zeros may raise a mean, on average
 
 
 @dataclass(frozen=True)
@@ -71,31 +82,34 @@ def fit_predictive(
     """The demand to plan for, and the relative mean demand of each weekday if they differ.
 
     Args:
-        history: Units sold in each period, with NaN for a missing one. Zeros before the first
-            sale are left out, since the item may not have been on sale yet.
+        history: Units sold in each period, with NaN for a missing one. Zeros long before the
+            first sale are left out, since the item may not have been on sale yet.
         periods: m, the number of these periods in a cycle.
         lead_time: τ, in these periods.
         weekdays: The weekday of each period, from 0 to 6, to fit a weekly pattern.
     """
-    times = selling_periods(history)
-    if not len(times):
+    if not (history > 0).any():
         return fit_demand(history, periods), None
+    known = np.flatnonzero(~np.isnan(history))
+    times = known[_early_zeros(history[known]) :]
     sales, window = history[times], lead_time + periods
     pattern = None if weekdays is None else _weekday_means(sales, weekdays[times])[0]
+    counted = f", leaving out {len(known) - len(times)} zero(s) before the first sale"
+    counted = counted if len(times) < len(known) else ""
     if weekdays is None or pattern is None:
         mean, errors = float(sales.mean()), sales - sales.mean()
     else:
         mean, errors = float(pattern.mean()), sales - pattern[weekdays[times]]
-    variance = max(_window_variance(errors, window), mean) * (1 + window / len(sales))
-    late = bool((history[: times[0]] == 0).any())
-    counted = " from the first sale" * late + ", by weekday" * (pattern is not None)
-    return _described(mean * periods, variance * periods, times, sales, counted), pattern
+        counted += ", by weekday"
+    variance = max(_window_variance(sales, errors, window), mean) * (1 + window / len(sales))
+    variance = float(f"{variance * periods:.12g}")  # the last bits depend on the processor
+    return _described(mean * periods, variance, times, sales, counted), pattern
 
 
 def varies_by_weekday(history: Floats) -> bool:
     """Whether a history of days plainly has a weekly pattern."""
     times = selling_periods(history)
-    return _weekday_means(history[times], times % 7)[1] > PLAIN_PATTERN
+    return exceeds(_weekday_means(history[times], times % 7)[1], PLAIN_PATTERN)
 
 
 def selling_periods(history: Floats) -> Ints:
@@ -115,16 +129,47 @@ def is_missing(value: object) -> bool:
     return value is None or type(value).__name__ == "NAType"
 
 
-def _window_variance(errors: Floats, window: int) -> float:
-    """σ² ν / (ν - 2), from overlapping windows. σ² is unbiased if the periods are independent."""
-    count = len(errors)
-    if count == 1:
+def exceeds(value: float, threshold: float) -> bool:
+    """Whether `value` is above `threshold` by more than rounding. Whole sales often tie."""
+    return bool(value > threshold + 1e-9 * abs(threshold))
+
+
+def _early_zeros(sales: Floats) -> int:
+    """How many of the zeros before the first sale to leave out.
+
+    To leave out all would open every history with a sale, and overstate a slow seller's mean. Let
+    k sales fall at random, and extend the time since the first by a factor f, within the history.
+    The mean is then too high by the share f^-k / (k - 1) on average, so f is chosen to hold that
+    to `MEAN_BIAS`, and to add at least one average gap. Only the zeros are extended, so that a
+    new item that sells in every period keeps none.
+    """
+    sold = np.flatnonzero(sales)
+    gaps, zeros = len(sold) - 1, len(sales) - int(sold[0]) - len(sold)
+    if not gaps:
+        return 0
+    extension = max((MEAN_BIAS * gaps) ** (-1 / len(sold)) - 1, 1 / gaps)
+    return max(int(sold[0]) - math.floor(extension * (zeros + 1) + 1e-9), 0)
+
+
+def _window_variance(sales: Floats, errors: Floats, window: int) -> float:
+    """σ² ν / (ν - 2), from overlapping windows. σ² is unbiased if the periods are independent.
+
+    The windows wrap round, so that the first and last periods count as much as any other.
+    """
+    count, errors = len(errors), errors - errors.mean()
+    squares = errors**2
+    if not (total := float(squares.sum())):
         return 0.0
     width = max(min(window, count // LEAST_WINDOWS), 1)
-    sums = np.convolve(errors - errors.mean(), np.ones(width), "valid")
-    variance = float(sums @ sums) * count / (width * len(sums) * (count - width))
-    # Overlapping windows are worth up to half as much again as separate ones.
-    freedom = max((count / width - 1) * 3 / (2 + width**-2), LEAST_WINDOWS)
+    sums = np.convolve(np.concatenate([errors, errors[: width - 1]]), np.ones(width), "valid")
+    variance = float(sums @ sums) / (width * (count - width))
+
+    # Satterthwaite's degrees of freedom: up to half as many again as there are separate windows.
+    if_normal = (count - width) ** 2 / (count * (2 * width + 1 / width) / 3 - width**2)
+    kurtosis = max(count * float(np.sum((squares / total) ** 2)) - 3, 0)
+    unevenness = float(np.count_nonzero(sales) * np.sum((sales / sales.sum()) ** 2)) - 1  # c²
+    tails = kurtosis / 2 + UNEVEN_SALES * unevenness / width
+    freedom = max(1 / (1 / if_normal + tails / count), LEAST_FREEDOM)
     return variance * freedom / (freedom - 2)
 
 
@@ -170,4 +215,4 @@ def _trends(times: Floats | Ints, sales: Floats) -> bool:
     residuals = deviations - slope * centred
     error = math.sqrt(residuals @ residuals / (len(sales) - 2) / (centred @ centred))
     change = abs(slope) * (times[-1] - times[0])
-    return bool(abs(slope) > TREND_T * error and change > TREND_SIZE * sales.mean())
+    return exceeds(abs(slope), TREND_T * error) and exceeds(change, TREND_SIZE * sales.mean())
