@@ -15,6 +15,7 @@ from openpyxl import Workbook, load_workbook
 import chiang2007 as ch
 from chiang2007 import cli
 from chiang2007.paper import BASE_CASE
+from chiang2007.planning.output import as_csv, as_workbook
 
 EXAMPLE = (Path(__file__).parents[2] / "book/data/items.csv").read_text("utf-8")
 COSTS = ["--holding-cost", "1", "--shortage", "backorder", "--shortage-cost", "9"]
@@ -63,6 +64,7 @@ def test_a_row_is_what_the_library_gives(plan):
         "mean_stock": f"{figures.mean_stock:.6f}",
         "note": "",
         "order": "58",
+        "warning": "",
     }
     assert "(0.06%) more than the optimum" in rows[3]["note"]
 
@@ -133,6 +135,40 @@ def test_names_do_not_become_formulas(plan):
     assert [row["item"] for row in rows] == ["'=1+1", "'@x"]
 
 
+@pytest.mark.parametrize("name", ["a\r=1+1", "a\n=1+1", "a\r\n=1+1", 'a",=1+1'])
+def test_a_name_stays_in_its_cell(name):
+    text = as_csv(["item", "S"], [{"item": name, "S": 3}])
+    assert list(csv.reader(io.StringIO(text, newline=""))) == [["item", "S"], [name, "3"]]
+    assert text.startswith("item,S\n") and text.endswith(",3\n")
+
+
+@pytest.mark.parametrize("character", ["\x00", "\x1b", "\ud800", "\ufffe", "\uffff"], ids=ascii)
+def test_a_workbook_holds_only_what_xml_allows(character):
+    content = as_workbook(["item"], [{"item": f"a{character}b\U0001f34e"}])
+    assert load_workbook(io.BytesIO(content)).active["A2"].value == "a b\U0001f34e"
+
+
+def test_what_is_on_order_is_added_to_the_stock(plan):
+    position = plan("item,demand_mean,stock\na,10,9\nb,10,2\n", *COSTS)[1]
+    _, rows, messages = plan("item,demand_mean,stock,on_order\na,10,2,7\nb,10,2,\n", *COSTS)
+    assert rows == position and [row["order"] for row in rows] == ["5", "12"]
+    assert messages.count("on hand only") == 1
+
+    status, rows, messages = plan("item,demand_mean,on_order\na,10,7\n", *COSTS)
+    assert status == 0 and "order" not in rows[0] and "on_order needs stock" in messages
+    assert plan("item,demand_mean\na,10\n", *COSTS, "--on-order=7")[0] == 2
+
+
+@pytest.mark.parametrize("goal", ["--shortage-cost=9", "--target-fill-rate=0.95"])
+@pytest.mark.parametrize("shortage", ["backorder", "per-unit", "lost"])
+def test_a_date_is_no_lead_time(plan, shortage, goal):
+    items = "item,demand_mean,lead_time\na,0.1,46083\nb,,20260302\nc,2,0\n"
+    flags = "--holding-cost=1", f"--shortage={shortage}", goal
+    status, rows, _ = plan(items, *flags, history="day,b\n1,3\n2,4\n")
+    assert status == 1
+    assert ["column lead_time" in row["note"] for row in rows] == [True, True, False]
+
+
 def test_a_workbook_keeps_codes_and_accents_as_text(plan):
     items = "item,demand_mean\n007,10\nCafé,10\n=1+1,10\n"
     assert plan(items, *COSTS, "-o", "plan.xlsx")[:2] == (0, [])
@@ -171,11 +207,15 @@ def test_a_doubtful_flag_is_named(plan, flag, status, message):
 
 
 def test_the_planners_warnings_are_repeated_where_they_are_seen(plan):
-    days = (f"{day}" + f",{9 * (not 20 < day < 40)}" * 7 for day in range(60))
-    status, rows, messages = plan(None, *COSTS, history="\n".join(["day,a,b,c,d,e,f,g", *days]))
+    days = (f"{day}" + (",0" if 20 < day < 40 else ",9") * 7 + ",9" for day in range(60))
+    status, rows, messages = plan(None, *COSTS, history="\n".join(["day,a,b,c,d,e,f,g,h", *days]))
     in_notes = sum(row["note"].count("warning: ") for row in rows)
     assert status == 0 and "warning: item a: " in messages
     assert f"{in_notes - 5} more warning(s)" in messages
+    assert all(
+        row["warning"].split("; ") == row["note"].split("; warning: ")[1:] for row in rows[:7]
+    )
+    assert rows[7]["warning"] == ""
 
 
 def test_an_output_file_is_replaced_only_by_a_complete_one(plan, monkeypatch):

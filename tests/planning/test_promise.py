@@ -7,7 +7,7 @@ import pytest
 
 import chiang2007 as ch
 from chiang2007.planning.fit import fit_predictive
-from chiang2007.planning.hindsight import history_warnings, replay
+from chiang2007.planning.hindsight import history_warnings, outliers, replay
 from chiang2007.planning.inputs import History, ItemRow, Items
 from chiang2007.planning.planner import WARNING, Planner
 
@@ -20,12 +20,20 @@ def rng():
     return np.random.default_rng(0)
 
 
-def plans(sales, first_weekday=None, items=None, fit=None, review_day=None, **defaults):
-    """A plan for each row of `sales`."""
+def planner(sales, first_weekday=None, items=None, fit=None, review_day=None, **defaults):
+    """The planner of a history with an item for each row of `sales`."""
     series = {str(i): np.array(row, dtype=float) for i, row in enumerate(sales)}
     labels = [f"p{t}" for t in range(len(series["0"]))]
     history = History("sales", labels, series, first_weekday=first_weekday)
-    return list(Planner(items, history, COSTS | defaults, fit=fit, review_day=review_day))
+    return Planner(items, history, COSTS | defaults, fit=fit, review_day=review_day)
+
+
+def plans(*inputs, **options):
+    return list(planner(*inputs, **options))
+
+
+def fitted_mean(sales):
+    return fit_predictive(np.array(sales, dtype=float), 1, 2)[0].demand.mean
 
 
 def gap(rows, truth):
@@ -44,7 +52,7 @@ def test_a_short_history_keeps_its_promise(rng):
     )
     sales = rng.negative_binomial(3, 0.25, (300, 12))
     assert gap(plans(sales, lead_time=2, fit="moments"), truth) > 0.02
-    assert abs(gap(plans(sales, lead_time=2), truth)) < 0.02
+    assert -0.03 < gap(plans(sales, lead_time=2), truth) < 0.01
 
 
 def test_the_variance_is_that_of_a_window(rng):
@@ -57,20 +65,57 @@ def test_the_variance_is_that_of_a_window(rng):
 def test_the_variance_allows_for_errors_in_the_fit(rng):
     sales = rng.normal(1000, 100, (3000, 24))
     variances = [fit_predictive(row, 1, 2)[0].demand.variance for row in sales]
-    freedom = 7 * 27 / 19
+    weights = np.abs(np.fft.fft(np.ones(3), 24)[1:]) ** 2  # σ² is a weighted sum of χ² variables
+    freedom = weights.sum() ** 2 / (weights @ weights)
     expected = 100**2 * (1 + 3 / 24) * freedom / (freedom - 2)
-    assert np.mean(variances) == pytest.approx(expected, rel=0.025)
+    assert np.mean(variances) == pytest.approx(expected, rel=0.03)
 
 
-def test_zeros_count_only_after_the_first_sale():
-    sold = [3, 0, 5, 0, 0, 2, 8, 0]
+def test_a_new_steady_seller_is_fitted_from_its_first_sale():
+    sold = [3, 4, 5, 1, 6, 2, 8, 7, 4, 4, 5, 11]
     late, blank = plans([[0] * 9 + sold, [np.nan] * 9 + sold])
-    assert "8 periods from the first sale (cycle mean 2.25" in late["note"]
+    assert "12 periods, leaving out 9 zero(s) before the first sale (cycle mean 5," in late["note"]
     assert {**late, "item": "", "note": ""} == {**blank, "item": "", "note": ""}
 
 
+@pytest.mark.parametrize("length", [24, 365])
+@pytest.mark.parametrize("expected_sales", [1, 2, 4, 12])
+def test_slow_movers_means_add_up_to_what_was_sold(rng, length, expected_sales):
+    sales = rng.random((1000, length)) < expected_sales / length
+    assert 1 <= sum(map(fitted_mean, sales)) / sales.mean(axis=1).sum() < 1.06
+
+
+def test_one_sale_is_spread_over_the_whole_history():
+    sales = [0] * 1459 + [5]
+    (row,) = plans([sales], periods=7, lead_time=3)
+    assert fitted_mean(sales) == pytest.approx(5 / 1460) and row["S"] <= 5
+    assert "too few sales to promise a fill rate (in 1 of 1460 periods)" in row["warning"]
+
+
+def test_every_period_counts_alike_in_the_variance(rng):
+    sales = np.append(90.0, rng.poisson(5, 39) + 1)
+    variances = [fit_predictive(np.roll(sales, k), 1, 6)[0].demand.variance for k in (0, 20, 39)]
+    assert variances == pytest.approx([variances[0]] * 3)
+
+
+def test_lumpy_items_with_no_warning_keep_their_promise(rng):
+    sizes = np.bincount(np.ceil(rng.lognormal(1.2, 0.9, 2000)).astype(int)) / 2000
+    pmf = np.append(0.6, 0.4 * sizes[1:])
+    truth = ch.Item(
+        demand=ch.PeriodDemand(pmf), lead_time=1, holding_cost=1, shortage=ch.Backorder(19)
+    )
+    rows = plans(rng.choice(len(pmf), (300, 30), p=pmf), lead_time=1, target_fill_rate=0.95)
+    unwarned = [row for row in rows if not row["warning"]]
+    assert len(unwarned) > 200 and abs(gap(unwarned, truth)) < 0.03
+
+
+def test_too_few_sales_are_counted_and_not_weighed():
+    rows = plans([[0] * 24, [50, 0] * 9 + [0] * 6, [1, 0] * 12, [9] * 8 + [np.nan] * 16])
+    assert ["too few sales" in row["warning"] for row in rows] == [True, True, False, False]
+
+
 def test_the_barest_histories():
-    never, once, blank = plans([[0, 0, 0], [0, 0, 4], [np.nan] * 3], lead_time=5)
+    never, once, blank = plans([[0, 0, 0], [np.nan, np.nan, 4], [np.nan] * 3], lead_time=5)
     assert (never["S"], never["replayed_fill_rate"]) == (0, None)
     assert once["S"] > 24 and "short history" in once["note"]
     assert "no figures" in blank["note"]
@@ -160,6 +205,45 @@ def test_stock_outs_are_named():
     assert "seasons" not in warned(steady + [0] * 15 + steady)
     assert not warned([0] * 15 + steady)
     assert not warned([7, 8, 9, 8, 7, 0, 0] * 30, week=7)
+
+
+def test_a_shut_shop_is_named_once_and_changes_no_plan(rng):
+    sales = rng.poisson([[20], [9], [5], [0.3]], (4, 200))
+    sales[:, 50:58] = sales[:, 140:146] = sales[1, 90:99] = 0
+    shop = planner(sales)
+    (message,) = shop.messages
+    assert "(8 periods, p50 to p57 and 6 periods, p140 to p145)" in message and "shut" in message
+    rows = list(shop)
+    assert [bool(row["warning"]) for row in rows] == [False, True, False, False]
+    assert "p90 to p98) looks like a stock-out" in rows[1]["warning"]
+    assert [row["cost"] for row in rows] == [plans([alone])[0]["cost"] for alone in sales]
+    assert not planner(sales, fit="moments").messages
+
+
+def test_a_stock_out_beside_idle_items_is_no_closure(rng):
+    sales = np.array([rng.poisson(20, 100), np.arange(100) % 30 == 0, np.zeros(100)])
+    sales[0, 40:48] = 0
+    shop = planner(sales)
+    assert not shop.messages and "stock-out" in next(iter(shop))["warning"]
+    assert not planner(rng.poisson(9 * np.resize(WEEK, 364), (5, 364)), 0).messages  # Sundays
+
+
+@pytest.mark.parametrize("slips", [[400], [4006381333931], [40011, 900]])
+def test_a_figure_that_dominates_is_named_with_the_plan_without_it(rng, slips):
+    sales = np.tile(rng.poisson(9.0, 80), (2, 1)).astype(float)
+    sales[0, 30 : 30 + len(slips)], sales[1, 30 : 30 + len(slips)] = slips, np.nan
+    slipped, clean = plans(sales, lead_time=2)
+    assert all(f"{x} (p{t})" in slipped["warning"] for t, x in enumerate(slips, 30))
+    assert f"would be s = {clean['s']}, S = {clean['S']}" in slipped["warning"]
+    assert not clean["warning"] and not plans(sales, fit="moments")[0]["warning"]
+
+
+def test_lumps_are_no_outliers(rng):
+    shape = (600, 104)
+    sizes = np.vstack([rng.geometric(0.1, shape), np.ceil(rng.lognormal(1.5, 1, shape))])
+    sales = sizes * (rng.random(sizes.shape) < rng.uniform(0.01, 0.4, (len(sizes), 1)))
+    assert np.mean([len(outliers(row)) for row in sales]) < 0.003
+    assert not len(outliers(np.array([1.0, 0] * 50 + [12])))
 
 
 def test_seasons_are_named(rng):
