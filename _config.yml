@@ -37,6 +37,8 @@ sphinx:
     default_role: literal
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_sidebars:
+      "**": [navbar-logo.html, search-button-field.html, pdf-link.html, sbt-sidebar-nav.html]
     html_theme_options:
       navbar_persistent: [] # or the phone menu is dead and the search box is doubled
     latex_additional_files: [book/_ext/book.sty]
@@ -62,4 +64,5 @@ sphinx:
     napoleon_attr_annotations: false
     napoleon_use_ivar: true
     nb_render_markdown_format: myst
+    templates_path: [book/_ext]
     toc_object_entries_show_parents: hide

@@ -20,7 +20,7 @@ def cells(page):
 
 def typed(page):
     """Such as ["Proposition 2.1", "Exercise 2.1"]."""
-    starts = (re.match(r"\*\*(\w+ \d+\.\d+)", cell.source) for cell in cells(page))
+    starts = (re.match(r"\*\*(\w+ [\dA-Z]+\.\d+)", cell.source) for cell in cells(page))
     return [start[1] for start in starts if start]
 
 

@@ -8,5 +8,5 @@ from sphinx.application import Sphinx
 
 
 def setup(app: Sphinx) -> None:
-    for name in "execution", "cells", "links", "generated", "printing":
+    for name in "execution", "cells", "links", "generated", "web", "printing":
         app.setup_extension(f"{__name__}.{name}")

@@ -8,26 +8,32 @@ A cell is known by how it starts:
     **Figure.** ...             after the code cell that draws it
 
 Sphinx does the numbering, and a typed number that differs from it is a warning.
+The pages of the part "Appendix" have letters, as in **Exercise A.1.**
 """
 
 import re
 from collections.abc import Iterator
 from itertools import groupby
+from string import ascii_uppercase
+from typing import Any
 
 import nbformat
+from docutils import nodes
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util.logging import getLogger
 
 NUMBERED = re.compile(
-    r"\*\*(Proposition|Exercise) (\d+\.\d+)\.?\*\*(?: \((.*?)\)\.)?\s+(.*)", re.S
+    r"\*\*(Proposition|Exercise) (\w+\.\d+)\.?\*\*(?: \((.*?)\)\.)?\s+(.*)", re.S
 )
 DIRECTIVES = {"Proposition": "prf:proposition", "Exercise": "exercise"}
 LEFT_OVER = re.compile(
-    r"^\*\*(?:(?:Proposition|Exercise) \d|(?:Proof|Figure)\.).*", re.M
+    r"^\*\*(?:(?:Proposition|Exercise) [\dA-Z]|(?:Proof|Figure)\.).*", re.M
 )
+APPENDIX = "Appendix"  # its caption in _toc.yml
 FENCE = "`" * 8  # longer than any inside a cell
 
 logger = getLogger(__name__)
@@ -50,9 +56,13 @@ def convert(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
             yield new_markdown_cell(directive("solution-start", label, **options))
         for cell in group:
             text = cell.source if cell.cell_type == "markdown" else ""
+            for caption in re.findall(r"^ *# (Table: .*)", cell.source, re.M):
+                yield new_markdown_cell(
+                    f"<!-- {caption} -->"
+                )  # the code may be left out
             if match := NUMBERED.match(text):
                 kind, number, title, body = match.groups("")
-                label = f"{kind.lower()}-{number.replace('.', '-')}"
+                label = f"{kind}-{number}".lower().replace(".", "-")
                 title = " ".join(title.split())
                 cell.source = directive(DIRECTIVES[kind], title, body, label=label)
             elif text.startswith("**Proof.**"):
@@ -83,14 +93,32 @@ def rewrite(app: Sphinx, name: str, source: list[str]) -> None:
     source[0] = nbformat.writes(notebook)
 
 
+def letter_appendices(app: Sphinx, env: Any) -> list[str]:
+    """Put a letter wherever Sphinx has just put the number of an appendix."""
+    parts = env.tocs[app.config.root_doc].findall(addnodes.toctree)
+    names = [
+        x
+        for part in parts
+        if part["caption"] == APPENDIX
+        for x in part["includefiles"]
+    ]
+    for letter, name in zip(ascii_uppercase, names, strict=False):
+        env.toc_secnumbers[name][""] = (letter,)
+        env.titles[name]["secnumber"] = [letter]
+        next(env.tocs[name].findall(nodes.reference))["secnumber"] = [letter]
+        for numbers in env.toc_fignumbers.get(name, {}).values():
+            numbers.update(
+                {label: (letter, n) for label, (_, n) in numbers.items()}
+            )
+    return names
+
+
 def check_numbers(app: Sphinx, env: BuildEnvironment) -> None:
     for name, numbers in env.toc_fignumbers.items():
         for kind in "proposition", "exercise":
             for label, parts in numbers.get(kind, {}).items():
-                typed, number = (
-                    ".".join(label.split("-")[1:]),
-                    ".".join(map(str, parts)),
-                )
+                typed = ".".join(label.upper().split("-")[1:])
+                number = ".".join(map(str, parts))
                 if typed != number:
                     logger.warning(
                         f"{kind} {typed} should be {number}", location=name
@@ -99,4 +127,5 @@ def check_numbers(app: Sphinx, env: BuildEnvironment) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", rewrite)
+    app.connect("env-get-updated", letter_appendices, priority=600)
     app.connect("env-check-consistency", check_numbers)

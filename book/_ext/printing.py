@@ -6,11 +6,14 @@ from typing import Any
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.builders.latex.nodes import thebibliography
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx_exercise.nodes import solution_node
 from sphinx_proof.nodes import proof_node
 
-from .tables import fit
+from .cells import APPENDIX
+from .links import TAG
+from .tables import add_captions, fit
 
 NOTE = (
     "This printed copy leaves out the code that the web pages fold away, such as the "
@@ -43,6 +46,8 @@ def arrange_front_page(app: Sphinx, document: nodes.document) -> None:
         before: list[nodes.Node] = [latex(rf"\bookpart{{{part['caption']}}}")]
         if number == 0:
             before.insert(0, nodes.paragraph(text=NOTE))
+        if part["caption"] == APPENDIX:
+            before.append(latex(r"\bookappendix"))
         page.insert(page.index(part.parent), before)
 
 
@@ -63,20 +68,18 @@ class ForPrint(SphinxPostTransform):
     default_priority = 500
 
     def run(self, **_: Any) -> None:
+        add_captions(self.document)
         self.unfold()
         self.unbox()
+        self.mark_outputs()
         for equation in list(self.document.findall(nodes.math_block)):
-            before, tex = (
-                equation.previous_sibling(),
-                latex(display(equation.astext())),
-            )
-            if isinstance(
-                before, nodes.paragraph
-            ):  # keeps it with the words before it
-                before.append(tex)
+            before = equation.previous_sibling()
+            tex = latex(display(equation.astext()))
+            if isinstance(before, nodes.paragraph):
+                before.append(tex)  # keeps it with the words before it
                 equation.parent.remove(equation)
             else:
-                equation.replace_self(tex)
+                equation.parent.replace(equation, tex)
         for image in self.document.findall(nodes.image):
             image["width"] = "80%"
         for table in list(self.document.findall(nodes.table)):
@@ -93,7 +96,7 @@ class ForPrint(SphinxPostTransform):
             )
 
     def unfold(self) -> None:
-        """Folded code is left out, and a folded table stands under its title."""
+        """Folded code is left out, and other folded matter stands under its title."""
         for cell in list(self.document.findall(nodes.container)):
             if (
                 cell.get("hide_mode") == "input"
@@ -105,6 +108,14 @@ class ForPrint(SphinxPostTransform):
                 html.replace_self(nodes.rubric(text=title[1]))
             elif html.astext() in INLINE_HTML:
                 html.replace_self(latex(INLINE_HTML[html.astext()]))
+
+    def mark_outputs(self) -> None:
+        for block in list(self.document.findall(nodes.literal_block)):
+            if "output" in block["classes"]:
+                around = latex(r"\begin{celloutput}"), latex(r"\end{celloutput}")
+                block.parent.replace(
+                    block, [around[0], block.deepcopy(), around[1]]
+                )
 
     def unbox(self) -> None:
         """Proofs and solutions run on over pages, with tables and figures in them."""
@@ -124,16 +135,33 @@ class ForPrint(SphinxPostTransform):
             solution.parent.replace(solution, [heading, *body.children])
 
 
+class Bibliography(SphinxPostTransform):
+    """Bring the cited works back to their heading, from after the appendix."""
+
+    formats = ("latex",)
+    default_priority = 751  # just after Sphinx has moved them
+
+    def run(self, **_: Any) -> None:
+        works = self.document.pop(
+            self.document.first_child_matching_class(thebibliography)
+        )
+        for section in self.document.findall(nodes.section):
+            if "bibliography" in section["names"]:
+                section.append(works)
+
+
 def display(tex: str) -> str:
     """An equation, shrunk if too wide. Sphinx's own wrapping would forbid its tag."""
     tex = re.sub(r"\n\s*\n", "\n", tex.strip())
+    labelled = r"\g<0>\\label{equation-\1}"
     if re.match(r"\\begin\{(align|gather|multline)\*?\}", tex):
-        return tex
-    tag = "".join(re.findall(r"\\tag\{.*?\}", tex))
-    return rf"\fitequation{{{tex.replace(tag, '')}}}{{{tag}}}"
+        return TAG.sub(labelled, tex)
+    tag = "".join(match.expand(labelled) for match in TAG.finditer(tex))
+    return rf"\fitequation{{{TAG.sub('', tex)}}}{{{tag}}}"
 
 
 def setup(app: Sphinx) -> None:
     app.connect("doctree-read", arrange_front_page, priority=600)
     app.add_post_transform(WebOnlyOutputs)
     app.add_post_transform(ForPrint)
+    app.add_post_transform(Bibliography)

@@ -1,4 +1,11 @@
-"""Column widths for the printed page, chosen much as a browser chooses them."""
+"""Tables on the printed page: captions, and columns much as a browser sets them.
+
+A table's caption is its section's heading, unless one of these comes before it:
+
+    # Table: What it shows              in the code cell that shows it
+    <!-- Table: What it shows -->       in Markdown
+    <summary>What it shows</summary>    of a fold that holds it
+"""
 
 import re
 
@@ -7,6 +14,30 @@ from docutils import nodes
 
 LINE, GAP = 470, 12  # points: the width of the text, and the space between columns
 SIZES = 9, 8, 7, 6  # points
+CAPTION = re.compile(r"(?:<!-- Table: |<summary>)(.*?)(?: -->|</summary>)")
+
+
+def add_captions(document: nodes.document) -> None:
+    heading, waiting = nodes.title(), []
+    for node in list(document.findall(nodes.Element)):
+        if isinstance(node, nodes.title | nodes.rubric) and isinstance(
+            node.parent, nodes.section
+        ):
+            heading, waiting = node, []
+        elif isinstance(node, nodes.raw):
+            following = node.next_node(descend=False, siblings=True)
+            if "<summary>" not in node.astext() or isinstance(
+                following, nodes.table
+            ):
+                waiting += CAPTION.findall(node.astext())
+                node[:] = [nodes.Text(CAPTION.sub("", node.astext()))]
+        elif isinstance(node, nodes.table):
+            words = (
+                [nodes.Text(waiting.pop(0))]
+                if waiting
+                else heading.deepcopy().children
+            )
+            node.insert(0, nodes.title("", "", *words))
 
 
 def word_widths(cell: nodes.entry) -> list[float]:

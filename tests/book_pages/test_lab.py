@@ -11,7 +11,7 @@ import time
 from urllib.parse import unquote
 
 import pytest
-from chapters import PAGES, ROOT, file, pictures
+from chapters import PAGES, ROOT, cells, file, pictures
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.xdist_group("lab")
@@ -130,7 +130,7 @@ def test_a_click_on_a_citation_shows_the_work(lab):
     expect(work).to_be_in_viewport(timeout=PATIENCE)
 
 
-def test_a_changed_parameter_and_run_all_give_a_new_table(lab):
+def test_run_all_gives_a_new_table_and_no_solution(lab):
     notebook = show(lab, "book/2_backorders.ipynb", kernel=True)
     tables = notebook.locator(".jp-OutputArea table")
     before = tables.all_inner_texts()
@@ -149,3 +149,11 @@ def test_a_changed_parameter_and_run_all_give_a_new_table(lab):
     expect(notebook.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=PATIENCE)
     assert notebook.locator("[data-mime-type$=stderr], [data-mime-type$=error]").count() == 0
     assert set(tables.all_inner_texts()) - set(before)
+
+    solutions = [x for x in cells("book/2_backorders") if "solution" in x.metadata.get("tags", [])]
+    exercises = notebook.locator(".jp-Cell:has(h2:has-text('Exercises')) ~ .jp-Cell")
+    expect(exercises.locator(".jp-InputPlaceholder")).to_have_count(len(solutions))
+    expect(exercises.locator(".jp-OutputArea-output:visible")).to_have_count(0)
+    exercises.locator(".jp-InputPlaceholder .jp-Placeholder-content").first.click()
+    lab.wait_for_timeout(300)
+    expect(exercises.locator(".jp-InputPlaceholder")).to_have_count(len(solutions) - 1)

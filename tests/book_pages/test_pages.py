@@ -3,13 +3,13 @@
 import io
 import re
 from importlib.metadata import version
+from pathlib import Path
+from urllib.request import url2pathname
 
 import pytest
 from chapters import PAGES, ROOT, tags, typed
-from PIL import Image
+from PIL import Image, ImageStat
 from playwright.sync_api import expect
-
-import chiang2007 as ch
 
 HTML = ROOT / "_build" / "html"
 CLIPPED_MATHS = """() => [...document.querySelectorAll(".math")]
@@ -65,8 +65,9 @@ def test_page(visit, name):
     assert page.locator(".math:not(:has(mjx-container))").all_inner_texts() == []
     assert page.locator("mjx-merror, [data-mjx-error], mjx-mtext[style*=red]").count() == 0
     assert page.locator("mlabeledtr > mtd:first-child").all_text_contents() == tags(name)
-    uncaptioned = page.locator("article img:not(figure:has(figcaption) img)")
-    assert uncaptioned.count() == page.locator("#explorer").count()  # its still picture
+    assert page.locator("article .cell img:not(figure:has(figcaption) img)").count() == 0
+    pdf = page.locator(".whole-pdf").evaluate("link => link.pathname")
+    assert Path(url2pathname(pdf)).is_file()
     titles = page.locator(":is(.proposition, .exercise) > .admonition-title .caption-number")
     assert [title.strip() for title in titles.all_text_contents()] == typed(name)
     exercises = page.locator(".exercise").count()
@@ -123,20 +124,44 @@ def test_the_menu_opens_on_a_phone(visit):
     page.evaluate("document.fonts.ready.then(() => null)")
 
 
-def test_a_click_moves_the_explorer(visit):
-    page = visit("book/beyond/your_own_item")
-    answer, curve = page.locator("#explorer .answer"), page.locator("#explorer polyline")
-    assert "s = 38, order up to S = 88" in answer.inner_text()
-    before = curve.get_attribute("points")
+def test_a_reference_leads_to_its_equation_in_another_chapter(visit):
+    page = visit("book/beyond/convergence")
+    page.get_by_role("link", name="(17)").first.click()
+    page.wait_for_url("**/3_lost_sales.html#equation-17")
+    expect(page.locator(":target mlabeledtr > mtd:first-child")).to_have_text("(17)")
+    page.evaluate("document.fonts.ready.then(() => null)")
 
-    for slider in page.locator("#explorer input").all():
-        slider.click(position={"x": slider.bounding_box()["width"] - 2, "y": 8})
-    pc, lead_time, K = map(int, page.locator("#explorer b").all_inner_texts())
-    assert (pc, lead_time, K) == (1000, 20, 80)
-    costs = {"holding_cost": 0.1, "unit_cost": 10, "discount": 0.99, "fixed_cost": K}
-    item = ch.Item(
-        demand=ch.Poisson(20), periods=10, lead_time=lead_time, shortage=ch.Backorder(pc), **costs
-    )
-    best = ch.solve(item).policy
-    assert f"s = {best.s}, order up to S = {best.S}" in answer.inner_text()
-    assert curve.get_attribute("points") != before
+
+def test_a_long_proof_is_folded(visit):
+    proof = visit("book/beyond/continuous_time").locator(".long-proof").last
+    expect(proof.locator("p").first).to_be_hidden()
+    proof.locator("summary").click()
+    expect(proof.locator("p").first).to_contain_text("Proof.")
+    expect(proof.locator("p").first).to_be_visible()
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize("kind", ["div.math", ".pst-scrollable-table-container"])
+def test_an_edge_glows_only_while_it_hides_something(visit, theme, kind):
+    page = visit("book/3_lost_sales")
+    page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+    boxes = page.locator(f"{kind}:visible").all()
+    box = max(boxes, key=lambda box: box.evaluate("x => x.scrollWidth - x.clientWidth"))
+
+    def glowing():
+        picture = Image.open(io.BytesIO(box.screenshot())).convert("RGB")
+        strips = (picture.crop((x, 0, x + 1, picture.height)) for x in (3, picture.width - 4))
+        colours = (ImageStat.Stat(strip).median for strip in strips)
+        return [blue - red > 40 for red, _, blue in colours]
+
+    assert glowing() == [False, True]
+    box.evaluate("x => x.scrollLeft = x.scrollWidth")
+    assert glowing() == [True, False]
+
+
+@pytest.mark.parametrize("word", ["Bellman", "EOQ"])
+def test_a_search_finds_the_textbook_name(browser, word):
+    page = browser.new_page()  # its own, since excerpts cannot be fetched from disk
+    page.goto(f"{(HTML / 'search.html').as_uri()}?q={word}")
+    expect(page.locator("#search-results a[href*='2_backorders']").first).to_be_visible()
+    page.close()
