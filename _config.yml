@@ -2,7 +2,7 @@ title: Chiang (2007), reproduced
 author: the chiang2007 contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*", "**/site-packages", _build, tests]
+exclude_patterns: [".*", "**/.*", "**/site-packages", _build, node_modules, tests]
 
 execute:
   execute_notebooks: force # a cached notebook would show stale numbers after a change to the package
@@ -10,6 +10,9 @@ execute:
 
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
+
+html:
+  favicon: book/_static/icon.svg
 
 bibtex_bibfiles: [book/references.bib]
 

@@ -142,9 +142,8 @@ class Bibliography(SphinxPostTransform):
     default_priority = 751  # just after Sphinx has moved them
 
     def run(self, **_: Any) -> None:
-        works = self.document.pop(
-            self.document.first_child_matching_class(thebibliography)
-        )
+        works = next(self.document.findall(thebibliography))
+        self.document.remove(works)
         for section in self.document.findall(nodes.section):
             if "bibliography" in section["names"]:
                 section.append(works)

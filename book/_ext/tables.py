@@ -18,7 +18,8 @@ CAPTION = re.compile(r"(?:<!-- Table: |<summary>)(.*?)(?: -->|</summary>)")
 
 
 def add_captions(document: nodes.document) -> None:
-    heading, waiting = nodes.title(), []
+    heading: nodes.Element = nodes.title()
+    waiting: list[str] = []
     for node in list(document.findall(nodes.Element)):
         if isinstance(node, nodes.title | nodes.rubric) and isinstance(
             node.parent, nodes.section

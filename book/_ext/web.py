@@ -35,6 +35,17 @@ def offer_pdf(app: Sphinx) -> None:
         app.config.html_context["whole_pdf"] = PDF
 
 
+def drop_thebe(
+    app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any
+) -> None:
+    """Jupyter Book adds these scripts unasked. They name a CDN, and raise an error."""
+    scripts = context["script_files"]
+    scripts[:] = [
+        x for x in scripts if "thebe" not in f"{x.filename} {x.attributes}".lower()
+    ]
+
+
 def setup(app: Sphinx) -> None:
     app.connect("builder-inited", offer_pdf)
+    app.connect("html-page-context", drop_thebe)
     app.add_post_transform(FoldLongProofs)

@@ -55,7 +55,7 @@ def visit(phone):
         return page
 
     yield open_page
-    assert [x for x in problems if "THEBE_JS_URL" not in x] == []  # the theme's own, and harmless
+    assert problems == []
 
 
 @pytest.mark.parametrize("name", PAGES)
