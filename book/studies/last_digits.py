@@ -1,4 +1,4 @@
-"""Searches for the printed numbers that still lack a cause.
+"""Searches for the printed numbers that still lack a cause, and a placebo test.
 
 Each tries every combination of some ways to code the paper's formulas in single
 precision. All sums are taken in a stated order, so no result depends on the machine.
@@ -24,7 +24,7 @@ Coding = dict[str, Any]
 single, running = np.float32, np.add.accumulate
 
 # The first choice in each list is that of the ledger's cause.
-CHANCES = {
+PMFS = {
     "recursion": ["a/x*sum", "a*sum/x", "sum/x*a", "in double", "by term"],
     "sizes": ["rising", "falling"],
 }
@@ -50,7 +50,7 @@ RENEWALS = {
     "levels": ["rising", "falling"],
 }
 RECURSIONS: dict[str, list[Any]] = {
-    "chances": ["a/x*f", "f*a/x"],
+    "pmf": ["a/x*f", "f*a/x"],
     "period cost": ["by sums", "by its slope", "by the identity"],
     "demands": ["rising", "falling"],
     "discount": ["inside", "outside"],
@@ -72,7 +72,7 @@ def total(terms: Any, order: str = "rising") -> Any:
 
 @cache
 def tijms(demand: Any, m: int, periods: int, recursion: str, sizes: str) -> Any:
-    """The chances of x units in i periods, by (x, i - 1), and the mean demands."""
+    """The probability of x units in i periods, by (x, i - 1), and the mean demands."""
     is_poisson = isinstance(demand, ch.Poisson)
     rate, q = (demand.mean, {1: 1}) if is_poisson else (demand.rate, demand.sizes)
     weights = {j: j * single(q[j]) for j in sorted(q, reverse=sizes == "falling")}
@@ -93,7 +93,7 @@ def tijms(demand: Any, m: int, periods: int, recursion: str, sizes: str) -> Any:
     return f, means
 
 
-def chances(item: Any, way: Coding) -> Any:
+def pmfs(item: Any, way: Coding) -> Any:
     span = item.lead_time + item.periods
     return tijms(item.demand, item.periods, span, way["recursion"], way["sizes"])
 
@@ -101,7 +101,7 @@ def chances(item: Any, way: Coding) -> Any:
 def cycle_costs(item: Any, top: int, way: Coding) -> Any:
     """G(0), ..., G(top), without the weights of eq. (3), from its slope."""
     m, wide = item.periods, way["registers"]
-    f, means = (x[..., item.lead_time :] for x in chances(item, way))
+    f, means = (x[..., item.lead_time :] for x in pmfs(item, way))
     h = single(item.holding_cost / m)
     if way["h"] == "rounded twice":
         h = single(item.holding_cost) / m
@@ -147,7 +147,7 @@ def cycle_costs(item: Any, top: int, way: Coding) -> Any:
 
 
 def density(f: Any, discount: Any, order: str, where: str) -> Any:
-    """The renewal density u(0), ..., u(259), in the precision of the chances `f`."""
+    """The renewal density u(0), ..., u(259), in the precision of the pmf `f`."""
     f, u = np.pad(f, (0, 260)), np.zeros(260, dtype=f.dtype)
     inside, outside = (discount, 1) if where == "inside" else (1, discount)
     u[0] = 1 / (1 - discount * f[0])
@@ -161,11 +161,10 @@ def printed_costs(
     number: int,
 ) -> Iterator[tuple[ch.Item, list[tuple[int, int, str]]]]:
     """Each problem of a table, with the (s, S, cost) that are printed for it."""
-    rows = (
-        published.read(f"table{number}")
-        .replace("17.28", "17.78")
-        .to_dict("records")
-    )
+    rows = [
+        row | {"cost": row["cost"].replace("17.28", "17.78")}
+        for row in published.rows(f"table{number}")
+    ]
     for at, (item, row) in enumerate(zip(problems(number), rows, strict=True)):
         if number <= 2:
             pairs = (row, row["cost"]), (rows[at - at % 4], row["coarse_cost"])
@@ -179,39 +178,77 @@ def printed_costs(
             yield item, [(R - 1, R, c) for R, c in zip(levels, costs, strict=True)]
 
 
-def orders_of_operation() -> Rows:
-    """How many codings give how many of each table's costs, and which left-over ones."""
-    tables = {number: list(printed_costs(number)) for number in (1, 2, 3, 4)}
-    tally = Counter[tuple[Any, ...]]()
-    for first in codings(CHANCES):
+def units(digits: str) -> int:
+    """A cost in units of its last digit."""
+    return int(digits.replace(".", ""))
+
+
+@cache
+def coded_costs(number: int) -> tuple[Any, Any]:
+    """A table's printed costs, and a row of costs for each coding, all in `units`."""
+    cases, places = list(printed_costs(number)), 2 if number <= 2 else 3
+    found = []
+    for first in codings(PMFS):
         densities = {
             item: density(own.astype(float), item.discount, "rising", "inside")
-            for cases in tables.values()
             for item, _ in cases
-            for own in [chances(item, first)[0][:, item.periods - 1]]
+            for own in [pmfs(item, first)[0][:, item.periods - 1]]
         }
-        for way in codings(SLOPES):
-            hits, missed = dict.fromkeys(tables, 0), set()
-            for number, cases in tables.items():
-                for item, printed in cases:
-                    G = cycle_costs(item, max(x[1] for x in printed), first | way)
-                    for s, S, digits in printed:
-                        u = densities[item][: S - s]
-                        cost = (item.fixed_cost + total(u * G[S:s:-1])) / total(u)
-                        if f"{cost:.{2 if number <= 2 else 3}f}" == digits:
-                            hits[number] += 1
-                        else:
-                            missed.add(digits)
-            found = (digits not in missed for digits in LEFT_OVER)
-            tally[way["total"], *hits.values(), *found] += 1
-    names = ["total", *(f"table{number}" for number in tables), *LEFT_OVER]
+        for way, (item, printed) in product(codings(SLOPES), cases):
+            G = cycle_costs(item, max(x[1] for x in printed), first | way)
+            for s, S, _ in printed:
+                u = densities[item][: S - s]
+                cost = (item.fixed_cost + total(u * G[S:s:-1])) / total(u)
+                found.append(units(f"{cost:.{places}f}"))
+    theirs = [units(digits) for _, printed in cases for _, _, digits in printed]
+    return np.array(theirs), np.reshape(found, (-1, len(theirs)))
+
+
+def orders_of_operation() -> Rows:
+    """How many codings give how many of each table's costs, and which left-over ones."""
+    tables = {f"table{number}": coded_costs(number) for number in (1, 2, 3, 4)}
+    printed, coded = (np.hstack(x) for x in zip(*tables.values(), strict=True))
+    columns = {"total": [way["total"] for way in codings(PMFS | SLOPES)]}
+    columns |= {name: (x == y).sum(axis=1) for name, (x, y) in tables.items()}
+    for digits in LEFT_OVER:
+        columns[digits] = (coded == printed)[:, printed == units(digits)].all(
+            axis=1
+        )
+    tally = Counter(zip(*columns.values(), strict=True))
     for key, count in sorted(tally.items()):
-        yield dict(zip(names, key, strict=True)) | {"codings": count}
+        yield dict(zip(columns, key, strict=True)) | {"codings": count}
+
+
+def placebo() -> Rows:
+    """Could the codings fit any digits? A tally of 4,000 trials of each test, on Table 2.
+
+    Each printed cost is moved at random by up to `moved` units of its last digit. The
+    coding that then fits the most is scored: on all the costs, or, if it was chosen on
+    a random half of them, on the other half. Lots are drawn among codings that tie.
+    """
+    printed, coded = coded_costs(2)
+    random, count = np.random.default_rng(2007), len(printed)
+    for moved in 0, 1, 2:
+        tally = Counter[tuple[str, int]]()
+        for _ in range(4000):
+            hits = coded == printed + random.integers(-moved, moved + 1, count)
+            seen = random.permutation(count) < count / 2
+            fits = hits[:, seen].sum(axis=1)
+            chosen = random.choice(np.flatnonzero(fits == fits.max()))
+            tally["all", hits.sum(axis=1).max()] += 1
+            tally["other half", hits[chosen, ~seen].sum()] += 1
+        for (scored, matches), trials in sorted(tally.items()):
+            yield {
+                "moved": moved,
+                "scored": scored,
+                "matches": matches,
+                "trials": trials,
+            }
 
 
 def near_ties() -> Rows:
     """Table 2's three closest calls, with the renewal formula in single precision too."""
-    usual = next(codings(CHANCES | SLOPES))
+    usual = next(codings(PMFS | SLOPES))
     cases = {"a/20": 1, "d/40": 14, "d/80": 15}
     table = list(printed_costs(2))
     for way in codings(RENEWALS):
@@ -219,7 +256,7 @@ def near_ties() -> Rows:
         for name, at in cases.items():
             item, ((s, S, _), _) = table[at]
             G = cycle_costs(item, S + 3, usual | way)
-            own = chances(item, usual)[0][:, item.periods - 1]
+            own = pmfs(item, usual)[0][:, item.periods - 1]
             u = density(own, single(item.discount), way["density"], way["discount"])
             costs = {}
             for high, low in product(range(S - 2, S + 3), range(s - 2, s + 3)):
@@ -237,10 +274,10 @@ def near_ties() -> Rows:
 def recursion_orders(way: Coding, real: Any) -> Iterator[Any]:
     """Z_1, Z_2, ... of eqs. (17)-(19) for the paper's example, in the precision `real`."""
     alpha, a, h, penalty = real(0.99**0.1), real(2), real(0.01), real(20)
-    top, most = way["limit"], 26  # larger demands have a chance below 1e-19
+    top, most = way["limit"], 26  # larger demands have a probability below 1e-19
     f = np.full(most, math.exp(-2), dtype=real)
     for x in range(1, most):
-        f[x] = a / x * f[x - 1] if way["chances"] == "a/x*f" else f[x - 1] * a / x
+        f[x] = a / x * f[x - 1] if way["pmf"] == "a/x*f" else f[x - 1] * a / x
     stocks, demands = np.arange(top + 1), np.arange(most)[:, None]
     X, left = stocks.astype(real), np.maximum(stocks - demands, 0)
     tail = 1 - running(f)[np.minimum(stocks, most - 1)]
@@ -297,4 +334,4 @@ def first_repeat() -> Rows:
             yield way | {"bits": np.finfo(real).bits, "n": n, "printed": is_printed}
 
 
-STUDIES = [orders_of_operation, near_ties, first_repeat]
+STUDIES = [orders_of_operation, placebo, near_ties, first_repeat]

@@ -3,33 +3,59 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 from .messages import tell
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 def _validate(options: argparse.Namespace) -> int:
-    from ..paper import audit  # loads pandas
+    from ..paper import audit, rules, table5_file  # `plan` has no need of these
 
-    rows = audit.ledger(table5=options.table5)
-    from_file = rows["recorded_status"] == audit.FROM_FILE
+    skipped: list[str] = []
+    typed = (
+        [] if options.table5 is None else table5_file.read_table5(options.table5, skipped.append)
+    )
+    rows = audit.compare(audit.SOURCES, typed)
     if options.csv:
-        print(rows.to_csv(index=False).rstrip())
+        print(rows.to_csv(index=False, lineterminator="\n"), end="")  # Windows adds its own CR
     else:
-        typed = rows[from_file & ~rows["status"].isin(["reproduced", "unavailable"])]
-        for row in typed.to_dict("records"):
-            verdict = "{case}: {quantity} is printed {printed} and ours is {ours:g}: {status}"
-            print(verdict.format_map(row) + (f" ({row['cause']})" if row["cause"] else ""))
-        print("\n" * bool(len(typed)), end="")
-        headline = audit.counts(rows[rows["independent"]]).drop(columns="unavailable")
-        print(headline.rename_axis(columns="Independent results").to_string(), end="\n\n")
-        print(audit.counts(rows).rename_axis(columns="Every number").to_string())
-    changes = audit.changes(rows)
+        judged = [status for status in rules.STATUSES if status != "unavailable"]
+        print(_counts(rows[rows["independent"]], judged, "Independent results"), end="\n\n")
+        print(_counts(rows, rules.STATUSES, "Every number"), flush=True)
+
+    changes, from_file = audit.changes(rows), rows["recorded_status"] == audit.FROM_FILE
     for change in changes:
         tell(change)
     held = (~from_file).sum()
-    tell(f"{held - len(changes)} of {held} rows have their recorded status and value")
+    report = [f"{held - len(changes)} of {held} rows have their recorded status and value"]
+    if typed:
+        report += [*_differences(rows[from_file]), *skipped, audit.verdict(rows)]
+    if typed and not options.csv:
+        print("", *report, sep="\n")
+    else:
+        for line in report:
+            tell(line)
     return 1 if changes else 0
+
+
+def _counts(rows: pd.DataFrame, statuses: list[str], title: str) -> str:
+    """How many numbers have each status, by source and in all."""
+    table = rows.groupby(["source", "status"]).size().unstack(fill_value=0)
+    table = table.reindex(index=rows["source"].unique(), columns=statuses, fill_value=0)
+    table.loc["All"] = table.sum()
+    return table.rename_axis(index=None, columns=title).to_string()
+
+
+def _differences(rows: pd.DataFrame) -> Iterator[str]:
+    """A line for each figure that is not ours. Many an n differs, so those come last."""
+    rows = rows[~rows["status"].isin(["reproduced", "unavailable"])]
+    for row in sorted(rows.to_dict("records"), key=lambda row: row["quantity"] in ("n", "mean n")):
+        line = "{case}: {quantity} is printed {printed} and ours is {ours:g}: {status}"
+        yield line.format_map(row) + (f" ({row['cause']})" if row["cause"] else "")
 
 
 def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
@@ -46,6 +72,7 @@ def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     validate.add_argument(
         "--table5",
         metavar="FILE",
-        help="also judge the printed Table 5, which our copy lacks: a CSV file with the columns "
-        "K, pi, tau and any of s, S, X*, n. Its verdicts do not change the exit status",
+        help="also judge the printed Table 5, which our copy lacks: a CSV file, or text pasted "
+        "from the PDF, with the columns K, pi, tau and any of s, S, (s, S), X*, n, cost. The "
+        "report ends on how many of its figures differ. Its verdicts do not change the exit status",
     )

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from .._checks import InputError
-from ..paper import rules, validate
+from ..paper import audit, rules, validate
 from ..paper.evidence import case_names
 from ..paper.recipes import PARAMETERS, RECIPES, Recipe, recipe_of
 from ..paper.table5_file import read_table5
-from ..paper.tables import KEYS, compute_table, lost_sales_row
+from ..paper.tables import KEYS, lost_sales_row, table_rows
 from .text import say, show
 
 _MARKS = {
@@ -49,17 +49,19 @@ _SYMBOLS = {
     "hadley_whitin_cost": r"$C(\hat R - 1, \hat R)$",
     "error": "Error (%)",
     "error_exceeds": "largest error (%) exceeds",
-    "stopped": "$Z_n$ has",
+    "stopped": "Levels at the stop",
 }
 _PRINTED = (
     "The numbers are ours. The paper prints the same, except where its own is in parentheses."
 )
 _TYPED = "The numbers are ours. Where your file gives another, that is in parentheses."
+_INFERRED = r"A $\pi$ in square brackets is illegible in our copy, and is inferred."
 _LEVELS = ["s", "S", "X_star"]
+_UNSHOWN = ["demand_rate", "holding_cost", "unit_cost", "discount", "cycle_days"]
 _TABLE_5 = r"""
-    The levels $s^*$, $S^*$ and $X^*$ are those of the optimal policy. The recursion first repeats
-    at cycle $n$, and the last column gives the levels of $Z_n$ where they are not the optimal ones.
-    $C^*$ is the optimal cost per cycle, less the price of the mean demand.
+    The levels $s^*$, $S^*$ and $X^*$ are those of the optimal policy. The paper's rule stops the
+    recursion at cycle $n$, and the last column gives $s$, $S$ and $X^*$ for the orders $Z_n$ that
+    it stops on. $C^*$ is the optimal cost per cycle, less the price of the mean demand.
 """
 _EMPTY_SHELF = """
     It is discounted from an empty shelf with nothing on order, so it includes the sales lost before
@@ -76,52 +78,29 @@ def paper_table(number: int, parameters: dict[str, Any]) -> pd.DataFrame:
     """
     chosen = parameters["table"] == number
     recipe = recipe_of(number, **{name: parameters[name] for name in PARAMETERS if chosen})
-    file = (parameters.get("table5_path") or None) if number == 5 else None
-    if file:
-        _check_unchanged(recipe, file)
-        lines = read_table5(file)
+    target = parameters["csv_path"] if chosen else None
+    notes: list[str] = []
+    if number == 5 and parameters.get("table5_path"):
+        lines = read_table5(_readers_file(parameters["table5_path"], target, recipe), notes.append)
         ours, cases = pd.DataFrame(lost_sales_row(x.item) for x in lines), [x.case for x in lines]
     else:
-        ours, cases = compute_table(number, recipe), case_names(number) if number < 5 else []
-
-    # τ is in periods, so it also changes with m alone. That earns it no column.
-    varies = {key: ours[key].nunique() > 1 for key in KEYS}
-    varies["lead_time"] = len(recipe.lead_time_days) > 1
-    keys = [key for key in KEYS if key in _PAPERS_KEYS[number] or varies[key]]
-    symbols = _SYMBOLS | ({"shortage_cost": "$pc$"} if number <= 2 else {})
+        lines, ours = [], pd.DataFrame(table_rows(number, recipe))
+        cases = case_names(number) if number < 5 else []
+    cells, caption = _layout(number, recipe, ours)
     results = ours.drop(columns="item")
-    # All cells are text, and so flush left: a column set right would run into its neighbour.
-    inputs = ours[keys].map(lambda x: x if isinstance(x, str) else f"{x:zg}")
-    cells = pd.concat([inputs, _cells(number, results.drop(columns=KEYS))], axis=1)
-    notes = [_data(recipe, ours, keys, symbols)]
-    if number == 5:
-        notes += [_TABLE_5, _EMPTY_SHELF * (recipe.discount < 1 and any(ours["lead_time"]))]
 
     if recipe != RECIPES[number]:
         say("**This is your problem, so there is nothing published to compare with.**")
     elif not cases:
         say("**A reconstruction on our own grid.** The printed table is lost from our copy.")
     else:
-        rows = validate(f"Table {number}", table5=file)
-        rows = rows[rows["case"].isin(cases) & (rows["printed"] != "")]
-        for row in rows.itertuples():
-            line, quantity = cases.index(str(row.case)), str(row.quantity)
-            if row.status in _MARKS:
-                cells.at[line, quantity] = f"{cells.at[line, quantity]!s} ({_marked(row)})"
-            results.loc[line, f"published_{quantity}"] = str(row.printed)
-            results.loc[line, f"status_{quantity}"] = str(row.status)
-        notes += [_TYPED if file else _PRINTED, _legend(rows["status"])]
-        inferred = pd.Series(cases).isin(rows.loc[rows["mark"] == rules.INFERRED, "case"])
-        if inferred.any():
-            cells.loc[inferred, "shortage_cost"] = "[" + cells["shortage_cost"] + "]"
-            notes.append(r"A $\pi$ in square brackets is illegible in our copy, and is inferred.")
-    show(cells.rename(columns=symbols))
-    say(" ".join(" ".join(notes).split()))
-
-    if chosen and parameters["csv_path"]:
-        path = Path(parameters["csv_path"])
-        path.parent.mkdir(parents=True, exist_ok=True)
-        results.to_csv(path, index=False)
+        rows = audit.as_recorded(audit.compare([f"Table {number}"], lines))
+        caption += [_TYPED if lines else _PRINTED, *_add_printed(rows, cases, cells, results)]
+        notes += [f"**{audit.verdict(rows)}.**"] if lines else []
+    show(cells.rename(columns=_symbols(number)))
+    say("\n\n".join([" ".join(" ".join(caption).split()), *notes]))
+    if target:
+        _save(results, recipe, Path(target))
     return ours
 
 
@@ -142,16 +121,73 @@ def worked_example(source: str, case: str) -> None:
         "Ours": rows["ours"].map("{:z.6g}".format),
         "Published": [_marked(row) for row in rows.itertuples()],
     }
-    show(pd.DataFrame(cells).drop(columns=["Case"] * (rows["case"].nunique() == 1)))
+    if rows["case"].nunique() == 1:
+        del cells["Case"]
+    show(pd.DataFrame(cells))
     if legend := _legend(rows["status"]):
         say(legend)
 
 
-def _check_unchanged(recipe: Recipe, file: str) -> None:
-    changed = [name for name in PARAMETERS if getattr(recipe, name) != getattr(RECIPES[5], name)]
+def _found(name: str) -> Path:
+    """A path from the working folder or else, since JupyterLab works in book/, from the top."""
+    here, path = Path.cwd(), Path(name).expanduser()
+    tops = [folder for folder in here.parents if here.is_relative_to(folder / "book")]
+    places = [(folder / path).resolve() for folder in (here, *tops[:1])]
+    return next((place for place in places if place.exists()), places[0])
+
+
+def _readers_file(name: str, target: str | None, recipe: Recipe) -> Path:
+    """The file at `table5_path`, unless another parameter contradicts it or would overwrite it."""
+    changed = [key for key in PARAMETERS if getattr(recipe, key) != getattr(RECIPES[5], key)]
     if changed:
         advice = f"the file sets the problems, so leave {' and '.join(changed)} as the paper has it"
-        raise InputError("table5_path", file, advice)
+        raise InputError("table5_path", name, advice)
+    file = _found(name)
+    if target and file.exists() and _found(target).exists() and file.samefile(_found(target)):
+        advice = "that is your table5_path, and would overwrite it; write to another file"
+        raise InputError("csv_path", target, advice)
+    return file
+
+
+def _symbols(number: int) -> dict[str, str]:
+    return _SYMBOLS | ({"shortage_cost": "$pc$"} if number <= 2 else {})
+
+
+def _layout(number: int, recipe: Recipe, ours: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """A table's cells, and the sentences under it."""
+    # τ is in periods, so it also changes with m alone. That earns it no column.
+    varies = {key: ours[key].nunique() > 1 for key in KEYS}
+    varies["lead_time"] = len(recipe.lead_time_days) > 1
+    keys = [key for key in KEYS if key in _PAPERS_KEYS[number] or varies[key]]
+    # All cells are text, and so flush left: a column set right would run into its neighbour.
+    inputs = ours[keys].map(lambda x: x if isinstance(x, str) else f"{x:zg}")
+    cells = pd.concat([inputs, _cells(number, ours.drop(columns=[*KEYS, "item"]))], axis=1)
+    return cells, [_data(recipe, ours, keys, _symbols(number)), *_notes(recipe, ours)]
+
+
+def _add_printed(
+    rows: pd.DataFrame, cases: list[str], cells: pd.DataFrame, results: pd.DataFrame
+) -> list[str]:
+    """Write the ledger's `rows` into the `cells` and the `results`, and return their legend."""
+    rows = rows[rows["case"].isin(cases) & (rows["printed"] != "")]
+    for row in rows.itertuples():
+        line, quantity = cases.index(str(row.case)), str(row.quantity)
+        if row.status in _MARKS:
+            cells.at[line, quantity] = f"{cells.at[line, quantity]!s} ({_marked(row)})"
+        results.loc[line, f"published_{quantity}"] = str(row.printed)
+        results.loc[line, f"status_{quantity}"] = str(row.status)
+    inferred = pd.Series(cases).isin(rows.loc[rows["mark"] == rules.INFERRED, "case"])
+    if inferred.any():
+        cells.loc[inferred, "shortage_cost"] = "[" + cells["shortage_cost"] + "]"
+    return [_legend(rows["status"]), _INFERRED if inferred.any() else ""]
+
+
+def _save(results: pd.DataFrame, recipe: Recipe, path: Path) -> None:
+    """Write the `results`, with every input that they rest on."""
+    sizes = {name: " ".join(f"{x:g}" for x in given) for name, given in recipe.size_weights.items()}
+    inputs = {name: getattr(recipe, name) for name in _UNSHOWN}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    results.assign(**inputs, size_weights=results["demand"].map(sizes)).to_csv(path, index=False)
 
 
 def _policy(parts: pd.Series[str]) -> list[str]:
@@ -197,10 +233,10 @@ def _cells(number: int, results: pd.DataFrame) -> pd.DataFrame:
 
 
 def _data(recipe: Recipe, ours: pd.DataFrame, keys: list[str], symbols: dict[str, str]) -> str:
-    """The inputs that no column shows, and what the table's blanks and hats mean."""
+    """The inputs that no column shows."""
     values = {key: f"{ours[key][0]:zg}$" for key in KEYS[1:]}
     days = recipe.lead_time_days[0]
-    values["lead_time"] = f"{days}$ day{'s' * (days != 1)}"
+    values["lead_time"] = "1$ day" if days == 1 else f"{days}$ days"
     fixed = [f", {symbols[key][:-1]} = {x}" for key, x in values.items() if key not in keys]
     demand = "" if "demand" in keys else f" ({ours['demand'][0]})"
     text = (
@@ -208,12 +244,16 @@ def _data(recipe: Recipe, ours: pd.DataFrame, keys: list[str], symbols: dict[str
         rf"cycle{demand}, $hc = {recipe.holding_cost:zg}$, $c = {recipe.unit_cost:zg}$, "
         rf"$\alpha^m = {recipe.discount:g}${''.join(fixed)}."
     )
-    if "lead_time" in keys:
-        text += r" The column $\tau$ is in periods."
+    return text + (r" The column $\tau$ is in periods." if "lead_time" in keys else "")
+
+
+def _notes(recipe: Recipe, ours: pd.DataFrame) -> Iterator[str]:
+    """What the table's columns, blanks and hats mean."""
     if "coarse_cost" in ours:
-        text += rf" The policy $(\hat s, \hat S)$ is the best at $m = {recipe.periods[0]}$."
-    elif "R_hat" in ours and ours["error"].isna().any():
-        text += r" A dash means that $\hat R = R^*$."
-    elif "n" in ours and (ours["optimal_s"] < 0).any():
-        text += " Where $s^* = -1$ it is best never to order."
-    return text
+        yield rf"The policy $(\hat s, \hat S)$ is the best at $m = {recipe.periods[0]}$."
+    if "R_hat" in ours and ours["error"].isna().any():
+        yield r"A dash means that $\hat R = R^*$."
+    if "n" in ours:
+        yield "Where $s^* = -1$ it is best never to order." if min(ours["optimal_s"]) < 0 else ""
+        yield _TABLE_5
+        yield _EMPTY_SHELF if recipe.discount < 1 and any(ours["lead_time"]) else ""

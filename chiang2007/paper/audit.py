@@ -14,7 +14,7 @@ from .._checks import InputError
 from . import published, rules
 from .evidence import table5_numbers, table_numbers
 from .examples import section_numbers
-from .table5_file import FilePath, Line, read_table5
+from .table5_file import RESULTS, FilePath, Line, read_table5
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,23 +48,27 @@ def ledger(*sources: str, table5: FilePath | None = None) -> pd.DataFrame:
 
     Args:
         sources: Any of "Section 2", "Table 1" to "Table 5" and "Section 3"; by default all.
-        table5: A CSV file of the printed Table 5, with the columns K, π, τ and any of s, S, X*, n.
-            Its problems are solved, and take the place of rows that are unavailable.
+        table5: A file of the printed Table 5, with the columns K, π, τ and any of s, S, X*, n and
+            cost. Its problems are solved, and take the place of rows that are unavailable. Any
+            column that is not compared is named on standard error, through `logging`.
 
     Raises:
         ValueError: If a source is unknown, or the file is not such a table.
     """
-    import pandas as pd
-
     for source in sources:
         if not isinstance(source, str) or source not in SOURCES:
             raise InputError("source", source, f"choose from {', '.join(map(repr, SOURCES))}")
     chosen = list(dict.fromkeys(sources or SOURCES))
     if table5 is not None and "Table 5" not in chosen:
         raise InputError("table5", table5, "add 'Table 5' to the sources, or name none")
-    typed = [] if table5 is None else read_table5(table5)
-    rows = pd.DataFrame(row for source in chosen for row in _rows(source, typed))
+    return compare(chosen, [] if table5 is None else read_table5(table5))
 
+
+def compare(sources: list[str], typed: list[Line]) -> pd.DataFrame:
+    """The `ledger`, given the lines of a reader's Table 5."""
+    import pandas as pd
+
+    rows = pd.DataFrame(row for source in sources for row in _rows(source, typed))
     rows["independent"] = (rows["mark"] == "") & (rows["printed"] != "")
     policy = rows.loc[rows["mark"] == rules.POLICY, "status"]
     if len(policy):
@@ -72,7 +76,7 @@ def ledger(*sources: str, table5: FilePath | None = None) -> pd.DataFrame:
 
     with (files(__package__) / "recorded.csv").open(encoding="utf-8") as file:
         record = pd.read_csv(file).fillna({"recorded_cause": ""})
-    record = record[record["source"].isin(chosen)]
+    record = record[record["source"].isin(sources)]
     if typed:
         fresh = rows[(rows["source"] == "Table 5") & (rows["status"] != "unprinted")]
         record = record[record["recorded_status"] != "unavailable"]
@@ -92,7 +96,11 @@ def validate(*sources: str, table5: FilePath | None = None) -> pd.DataFrame:
         AssertionError: If a status or a cause has changed, or a value of ours has moved by more
             than 1 part in a million.
     """
-    rows = ledger(*sources, table5=table5)
+    return as_recorded(ledger(*sources, table5=table5))
+
+
+def as_recorded(rows: pd.DataFrame) -> pd.DataFrame:
+    """The `rows`, or an AssertionError that lists their `changes`."""
     if moved := changes(rows):
         raise AssertionError("\n".join(["the ledger no longer holds:", *moved]))
     return rows
@@ -107,14 +115,19 @@ def changes(rows: pd.DataFrame) -> list[str]:
     ]
 
 
-def counts(rows: pd.DataFrame) -> pd.DataFrame:
-    """How many of the paper's numbers have each status, by source and in all."""
-    import pandas as pd
-
-    table = pd.crosstab(rows["source"], rows["status"])
-    table = table.reindex(index=rows["source"].unique(), columns=rules.STATUSES, fill_value=0)
-    table.loc["All"] = table.sum()
-    return table.rename_axis(index=None, columns=None)
+def verdict(rows: pd.DataFrame) -> str:
+    """How many of the figures in a reader's Table 5 differ: neither reproduced nor explained."""
+    theirs = rows[(rows["recorded_status"] == FROM_FILE) & (rows["printed"] != "")]
+    theirs = theirs[theirs["quantity"].isin(RESULTS)]
+    differs = ~theirs["status"].isin(["reproduced", "explained"])
+    kinds = {"levels": ["s", "S", "X_star"], "costs": ["cost"], "values of n": ["n"]}
+    parts = [
+        f"{part.sum()} of {len(part)} {kind}"
+        for kind, names in kinds.items()
+        if len(part := differs[theirs["quantity"].isin(names)])
+    ]
+    total = f"{differs.sum()} of your {len(theirs)} figures differ from ours"
+    return f"{total}: {', '.join(parts) or 'the file holds no result'}"
 
 
 def _moves(row: dict[Any, Any]) -> Iterator[str]:
@@ -145,9 +158,6 @@ def _rows(source: str, typed: list[Line]) -> Iterator[dict[str, object]]:
         key = source, number.case, number.quantity, number.printed or ""
         number.meant = misprints.get(key, "")
         status, cause, value = number.judge()
-        under = {
-            name.removeprefix(f"{rules.ROUNDED}, and "): x for name, x in number.causes.items()
-        }
         yield dict(zip([*ROW, "printed"], key, strict=True)) | {
             "ours": float(number.ours),
             "status": status,
@@ -155,6 +165,5 @@ def _rows(source: str, typed: list[Line]) -> Iterator[dict[str, object]]:
             "value_with_cause": value,
             "gap": number.gap,
             "mark": number.mark,
-            "unweighted": float(under.get(rules.UNWEIGHTED, math.nan)),
-            "single_precision": float(under.get(rules.SINGLE, math.nan)),
+            **{name: float(number.variants.get(name, math.nan)) for name in PINNED[1:]},
         }

@@ -2,82 +2,90 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator
 from statistics import mean
 from typing import Any
 
 import numpy as np
 
-from ..models.policy import SS, OrderTable
-from ..models.renewal import renewal
+from ..models.policy import SS, OrderTable, Policy
 from ..solver import evaluate, solve
 from . import published, rules
-from .causes import single_precision, unweighted
+from .causes import MODELS, by_cause
 from .recipes import LOST_SALES_CASE
 from .rules import Number
 from .table5_file import RESULTS, Line
-from .tables import KEYS, compute_table, lost_sales_row, percent_above
+from .tables import KEYS, Row, lost_sales_row, percent_above, table_rows
 
-MODELS = {"": renewal, rules.UNWEIGHTED: unweighted, rules.SINGLE: single_precision}
 SYMBOLS = {"demand": "demand", "lead_time": "τ", "shortage_cost": "π", "periods": "m"}
 PROBLEMS_IN_TABLE_5 = 27
-
-Record = Mapping[Hashable, Any]
+TABLE_5 = ["s", "S", "X_star", "n"]  # what the text says that it holds
 
 
 def case_names(table: int) -> list[str]:
     """The ledger's name for each row of one of Tables 1-4."""
     symbols = SYMBOLS | ({"shortage_cost": "pc"} if table == 1 else {})
     return [
-        ", ".join(f"{symbols[str(key)]} = {text}" for key, text in row.items() if key in symbols)
-        for row in published.read(f"table{table}").to_dict("records")
+        ", ".join(f"{symbols[key]} = {text}" for key, text in row.items() if key in symbols)
+        for row in published.rows(f"table{table}")
     ]
 
 
 def table_numbers(table: int) -> Iterator[Number]:
     """Every result that one of Tables 1-4 prints."""
-    lines = published.read(f"table{table}").to_dict("records")
-    computed = {
-        cause: compute_table(table, model=model).to_dict("records")
-        for cause, model in MODELS.items()
-    }
+    lines = published.rows(f"table{table}")
+    computed = {name: table_rows(table, model=model) for name, model in MODELS.items()}
     for index, (case, printed) in enumerate(zip(case_names(table), lines, strict=True)):
-        rows = {cause: records[index] for cause, records in computed.items()}
-        ours = rows[""]
+        rows = {name: found[index] for name, found in computed.items()}
+        ours = rows["ours"]
         for quantity, text in printed.items():
             if quantity in SYMBOLS:
                 if (text if quantity == "demand" else float(text)) != ours[quantity]:
                     raise AssertionError(f"the ledger's Table {table} has no problem with {case}")
             elif text and quantity in ours:
-                causes = {cause: row[quantity] for cause, row in rows.items() if cause}
-                number = Number(case, str(quantity), text, ours[quantity], causes)
-                _weigh(number, printed, rows)
-                number.mark = _mark(table, number.quantity, printed, lines[index - index % 4])
+                judged = _error if quantity == "error" else _level_or_cost
+                number = Number(case, quantity, text, ours[quantity])
+                judged(number, printed, rows)
+                number.mark = _mark(table, quantity, printed, lines[index - index % 4])
                 yield number
 
 
-def _weigh(number: Number, printed: Record, rows: Mapping[str, Record]) -> None:
-    """Measure the gap. An error also gains the causes that work it from rounded costs."""
-    ours, value = rows[""], float(printed[number.quantity])
+def _level_or_cost(number: Number, printed: Row, rows: dict[str, Row]) -> None:
+    """Add the causes and the gap, given the row as `printed` and by each of the `MODELS`."""
+    ours = rows["ours"]
+    number.variants = {name: row[number.quantity] for name, row in rows.items()}
+    number.causes = by_cause(number.variants, ours["item"].discount)
     if number.quantity in rules.COSTS:
-        number.gap, number.may_be_close = percent_above(value, number.ours), True
-    elif number.quantity == "error":
-        number.gap, number.may_be_close = value - number.ours, True
-        costs = "coarse_cost" if "coarse_cost" in printed else "hadley_whitin_cost", "cost"
-        # The paper's errors all follow from its rounded costs, so no cause works without rounding.
-        number.causes = {
-            f"{rules.ROUNDED}, and {cause}" if cause else rules.ROUNDED: percent_above(
-                *(rules.rounded(row[cost], printed[cost]) for cost in costs)
-            )
-            for cause, row in rows.items()
-        }
+        number.gap = percent_above(float(printed[number.quantity]), number.ours)
+        number.may_be_close = True
     elif number.quantity != "R_hat":
         S = int(printed.get("S") or printed["R"])
-        theirs = SS(int(printed.get("s", S - 1)), S)
-        number.weigh_level(percent_above(evaluate(ours["item"], theirs), ours["cost"]))
+        _price(number, ours, SS(int(printed.get("s", S - 1)), S))
 
 
-def _mark(table: int, quantity: str, printed: Record, coarsest: Record) -> str:
+def _error(number: Number, printed: Row, rows: dict[str, Row]) -> None:
+    """The same for an error. A cause must give both printed costs, or its match is mere luck."""
+    names = "coarse_cost" if "coarse_cost" in printed else "hadley_whitin_cost", "cost"
+    costs = {
+        model: [rules.rounded(row[name], printed[name]) for name in names]
+        for model, row in rows.items()
+    }
+    number.variants = {model: percent_above(*pair) for model, pair in costs.items()}
+    theirs = [float(printed[name]) for name in names]
+    fitting = {model: x for model, x in number.variants.items() if costs[model] == theirs}
+    number.causes = {rules.ROUNDED: fitting["ours"]} if "ours" in fitting else {}
+    for cause, value in by_cause(fitting, rows["ours"]["item"].discount).items():
+        number.causes[f"{rules.ROUNDED}, and {cause}"] = value
+    number.gap, number.may_be_close = float(printed["error"]) - number.ours, True
+
+
+def _price(number: Number, ours: Row, theirs: Policy) -> None:
+    """Note what the printed policy costs above ours."""
+    number.gap = percent_above(evaluate(ours["item"], theirs), ours["cost"])
+    number.may_be_close = number.gap <= rules.NEAR_TIE
+
+
+def _mark(table: int, quantity: str, printed: Row, coarsest: Row) -> str:
     if printed.get("inferred"):
         return rules.INFERRED
     if quantity == "error":
@@ -100,29 +108,36 @@ def table5_numbers(lines: list[Line]) -> Iterator[Number]:
     for line in lines:
         row = lost_sales_row(line.item)
         stops.append(row["n"])
-        yield from (_typed(line, quantity, row) for quantity in RESULTS)
+        yield from (
+            _typed(line, name, row) for name in RESULTS if name in [*TABLE_5, *line.printed]
+        )
     for problem in range(len(lines) + 1, PROBLEMS_IN_TABLE_5 + 1):
-        yield from (Number(f"problem {problem}", quantity, "") for quantity in RESULTS)
-    ((case, quantity, printed, mark),) = published.in_text("Table 5")
-    ours = mean(stops) if len(stops) == PROBLEMS_IN_TABLE_5 else np.nan
-    yield Number(case, quantity, printed, ours, may_be_close=True, mark=mark)
+        yield from (Number(f"problem {problem}", quantity, "") for quantity in TABLE_5)
+    (text,) = (row for row in published.rows("text") if row["source"] == "Table 5")
+    number = Number(text["case"], text["quantity"], text["printed"], mark=text["mark"])
+    if len(stops) == PROBLEMS_IN_TABLE_5:
+        number.ours, number.may_be_close = mean(stops), True
+    yield number
 
-    for record in compute_table(5).to_dict("records"):
-        case = f"our grid, {Line(record.pop('item'), {}).case}"
-        yield from (Number(case, str(key), None, x) for key, x in record.items() if key not in KEYS)
+    for row in table_rows(5):
+        case = f"our grid, {Line(row.pop('item'), {}).case}"
+        yield from (Number(case, key, None, x) for key, x in row.items() if key not in KEYS)
 
 
-def _typed(line: Line, quantity: str, row: Mapping[str, Any]) -> Number:
-    """As in the text's example, a level meets our optimum, and n our first repeat."""
+def _typed(line: Line, quantity: str, row: Row) -> Number:
+    """As in the text's example, a level or a cost meets our optimum, and n our first repeat."""
     printed = line.printed.get(quantity, "")
-    number = Number(line.case, quantity, printed, row.get(f"optimal_{quantity}", row[quantity]))
+    ours = row[quantity if quantity in ("n", "cost") else f"optimal_{quantity}"]
+    number = Number(line.case, quantity, printed, ours)
     number.mark = rules.REPEAT if line.item == LOST_SALES_CASE else ""
-    if quantity != "n":
+    if quantity == "cost":
+        number.gap, number.may_be_close = percent_above(float(printed), number.ours), True
+    elif quantity != "n" and printed:
         number.causes = {rules.STOPPED: row[quantity]}
-        if printed and min(abs(int(printed) - x) for x in (number.ours, row[quantity])) == 1:
+        if min(abs(int(printed) - x) for x in (number.ours, row[quantity])) == 1:
             theirs = _with_level(solve(line.item).policy, quantity, int(printed))
             if getattr(theirs, quantity) == int(printed):
-                number.weigh_level(percent_above(evaluate(line.item, theirs), row["cost"]))
+                _price(number, row, theirs)
     return number
 
 

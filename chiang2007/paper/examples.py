@@ -13,12 +13,12 @@ from ..models.lost_sales.finite_horizon import finite_horizon
 from ..models.policy import SS
 from ..models.shortage import BackorderPerUnit
 from ..solver import evaluate, performance, solve
-from . import published, rules
-from .evidence import MODELS
+from . import published
+from .causes import MODELS, by_cause
 from .formulas import end_of_cycle_model, hadley_whitin_level
 from .recipes import BASE_CASE, LOST_SALES_CASE
 from .rules import Number
-from .tables import Model, compute_table, percent_above
+from .tables import Model, percent_above, table_rows
 
 Examples = dict[tuple[str, str], float]  # by (case, quantity)
 
@@ -26,16 +26,20 @@ Examples = dict[tuple[str, str], float]  # by (case, quantity)
 def section_numbers(source: str) -> Iterator[Number]:
     """The numbers of "Section 2" or "Section 3"."""
     if source == "Section 2":
-        found = {cause: _backorders(model) for cause, model in MODELS.items()}
-        found[""]["Hadley and Whitin", "error_exceeds"] = compute_table(3)["error"].max()
+        found = {name: _backorders(model) for name, model in MODELS.items()}
+        errors = [row["error"] for row in table_rows(3)]
+        found["ours"]["Hadley and Whitin", "error_exceeds"] = np.nanmax(errors)
         unprinted = _unprinted_backorders()
     else:
-        found = {cause: _instant_delivery(MODELS[cause]) for cause in ("", rules.UNWEIGHTED)}
-        found[""] |= _late_delivery()
+        found = {name: _instant_delivery(MODELS[name]) for name in ("ours", "unweighted")}
+        found["ours"] |= _late_delivery()
         unprinted = _unprinted_lost_sales()
-    for case, quantity, printed, mark in published.in_text(source):
-        values = {cause: x[case, quantity] for cause, x in found.items() if (case, quantity) in x}
-        number = Number(case, quantity, printed, values.pop(""), values, mark=mark)
+    for place, case, quantity, printed, mark in map(dict.values, published.rows("text")):
+        if place != source:
+            continue
+        values = {name: x[case, quantity] for name, x in found.items() if (case, quantity) in x}
+        causes = by_cause(values, BASE_CASE.discount)
+        number = Number(case, quantity, printed, values["ours"], causes, values, mark=mark)
         if quantity == "cost":
             number.gap, number.may_be_close = percent_above(float(printed), number.ours), True
         yield number

@@ -61,9 +61,10 @@ def hadley_whitin_level(item: Item) -> int:
     if not item.holding_cost:
         advice = "Hadley and Whitin's rule would stock without limit; give a positive cost"
         raise InputError("holding_cost", item.holding_cost, advice)
-    chances = model.interval_demand(item, item.periods, 1.0, lead_times(item)).end
-    beyond = np.append(np.cumsum(chances[::-1])[::-1][1:], 0.0)
-    return int(np.argmax(beyond * item.shortage.cost <= item.holding_cost))
+    pmf = model.interval_demand(item, item.periods, 1.0, lead_times(item)).end
+    beyond = np.append(np.cumsum(pmf[::-1])[::-1][1:], 0.0)
+    # A tail that equals hc / π but for rounding meets the rule.
+    return int(np.argmax(beyond * item.shortage.cost <= item.holding_cost * (1 + 1e-9)))
 
 
 def end_of_cycle(item: Item) -> SS:

@@ -20,7 +20,7 @@ NEAR_TIE = 0.01  # per cent
 COSTS = ["cost", "coarse_cost", "hadley_whitin_cost"]
 
 UNWEIGHTED = "weights of eq. (3) left out"
-SINGLE = f"{UNWEIGHTED}, and G summed in single precision"
+SINGLE = "G summed in single precision"
 ROUNDED = "worked from rounded costs"
 STOPPED = "recursion stopped at its first repeat"
 
@@ -38,7 +38,8 @@ class Number:
 
     Attributes:
         printed: Its digits; "" if our copy lacks them, and None if the paper does.
-        causes: Our value under each cause, the simplest first.
+        causes: Our value under each cause that may explain it, the simplest first.
+        variants: Our value by each model of `causes.MODELS`, for the record.
         gap: How far the print is above ours, in per cent of our cost. For a level that is the
             extra cost of the printed policy, and for an error it is in percentage points.
         may_be_close: Whether a miss by 1 in the last digit counts as close.
@@ -51,6 +52,7 @@ class Number:
     printed: str | None
     ours: float = math.nan
     causes: dict[str, float] = field(default_factory=dict)
+    variants: dict[str, float] = field(default_factory=dict)
     gap: float = math.nan
     may_be_close: bool = False
     meant: str = ""
@@ -65,22 +67,18 @@ class Number:
         if self.quantity.endswith("_exceeds"):
             return "reproduced" if self.ours > float(self.printed) else "differs", "", math.nan
         values = {"": self.ours} | self.causes
-        for status, digits in ("explained", self.printed), ("misprint", self.meant):
-            for cause, value in values.items():
-                if digits and _miss(value, digits) == 0:
-                    is_plain = status == "explained" and not cause
-                    return ("reproduced", "", math.nan) if is_plain else (status, cause, value)
-        is_near = any(_miss(value, self.printed) == 1 for value in values.values())
-        return "close" if is_near and self.may_be_close else "differs", "", math.nan
-
-    def weigh_level(self, extra_cost: float) -> None:
-        """Note what the printed policy costs above ours, in per cent."""
-        self.gap, self.may_be_close = extra_cost, extra_cost <= NEAR_TIE
+        misses = {cause: _miss(value, self.printed) for cause, value in values.items()}
+        if misses[""] == 0:
+            return "reproduced", "", math.nan
+        for cause, value in values.items():
+            if _miss(value, self.meant or self.printed) == 0:
+                return "misprint" if self.meant else "explained", cause, value
+        return "close" if self.may_be_close and 1 in misses.values() else "differs", "", math.nan
 
 
 def rounded(value: float, like: str) -> float:
-    """`value` to as many decimals as `like` has."""
-    return round(float(value), _decimals(like))
+    """`value` to as many decimals as `like` has. Its last bits go first, so they tip nothing."""
+    return round(round(float(value), 9), _decimals(like))
 
 
 def _decimals(digits: str) -> int:

@@ -1,18 +1,25 @@
-"""The printed Table 5, which our copy lacks, from a file typed by a reader who has the paper."""
+"""The printed Table 5, which our copy lacks, as a reader who has the paper types or pastes it.
+
+A heading may name several figures, as "(s, S)" does, and each cell under it then holds as many.
+A table pasted from a PDF is the extreme case: one column, whose heading names them all.
+"""
 
 from __future__ import annotations
 
+import logging
 import math
 import os
 import re
 import unicodedata
 from dataclasses import replace
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from .._checks import InputError
 from ..cells.files import read_grids
-from ..cells.grid import Cell, Grid, Settings
+from ..cells.grid import Cells, Grid, Notify, Settings
+from ..cells.numbers import number
 from ..models.item import Item
 from ..models.shortage import LostSales
 from .recipes import LOST_SALES_CASE
@@ -20,22 +27,20 @@ from .recipes import LOST_SALES_CASE
 FilePath = str | os.PathLike[str]
 
 INPUTS = ["K", "π", "τ"]
-RESULTS = ["s", "S", "X_star", "n"]
-_HEADINGS = {
-    "k": "K",
-    "fixedcost": "K",
-    "π": "π",
-    "pi": "π",
-    "shortagecost": "π",
-    "τ": "τ",
-    "tau": "τ",
-    "leadtime": "τ",
-    "x": "X_star",
-    "xstar": "X_star",
-    "n": "n",
+RESULTS = ["s", "S", "X_star", "n", "cost"]
+_LOG = logging.getLogger(__name__)
+_KNOWN = {*INPUTS, *RESULTS}
+_SPELLINGS = {
+    "K": "(?i:k|fixedcost)",
+    "π": "(?i:π|pi|shortagecost)",
+    "τ": "(?i:τ|tau|leadtime)",
+    "s": "s(star)?",
+    "S": "S(star)?",
+    "X_star": "(?i:x(star)?)",
+    "n": "(?i:n)",
+    "cost": "C(star)?|(?i:cost)",
 }
-_FORMAT = "the headings are K, pi (or π), tau (or τ), and any of s, S, X* and n"
-_NOTES = "notes"
+_FORMAT = "the headings are K, pi (or π), tau (or τ), and any of s, S, (s, S), X*, n and cost"
 _BLANKS = {"", "-", "–", "—", "na", "n/a", "nan"}
 _LARGEST = 10_000  # far above anything in the paper, so that a slip fails before a long solve
 
@@ -53,8 +58,8 @@ class Line(NamedTuple):
         return f"K = {item.fixed_cost:g}, τ = {item.lead_time}, π = {item.shortage.cost:g}"
 
 
-def read_table5(path: FilePath) -> list[Line]:
-    """The problems in a CSV file or a workbook.
+def read_table5(path: FilePath, tell: Notify = _LOG.warning) -> list[Line]:
+    """The problems in a text file or a workbook. `tell` hears of all that is not compared.
 
     Raises:
         ValueError: If the file is not such a table. The message names the line and the remedy.
@@ -62,91 +67,162 @@ def read_table5(path: FilePath) -> list[Line]:
     """
     if not isinstance(path, (str, os.PathLike)) or not os.fspath(path):
         raise InputError("table5", path, "give the path of a CSV file")
-    # No name is read, so a guess at the code page needs no remark.
-    for grid in read_grids(Path(path), Settings(tell=lambda _: None, warn=lambda _: None)):
-        for row, cells in enumerate(grid.cells):
-            if sum(_heading(cell) in INPUTS + RESULTS for cell in cells) > 1:
-                return _lines(grid.under(row))
-    raise ValueError(f"{path} has no line of headings; {_FORMAT}")
+    # A wrong guess at the code page can only hide π or τ, and a missing input is an error.
+    grids = read_grids(Path(path), Settings(tell=lambda _: None, warn=lambda _: None))
+    for grid in grids:
+        notes = [
+            f"not compared: the sheet {x.sheet!r}" for x in grids if x is not grid and x.cells.size
+        ]
+        if lines := _lines(grid, notes.append):
+            for note in dict.fromkeys(notes):
+                tell(note)
+            return lines
+    raise ValueError(f"{path} has no line of headings, or no problem follows them; {_FORMAT}")
 
 
-def _heading(cell: Cell) -> str:
-    """Our name for a column, or "" if we have none. Only s and S are told apart by case."""
-    plain = re.sub(r"\(.*\)|[\s_*∗^$\\-]", "", unicodedata.normalize("NFKC", str(cell)))
-    return plain if plain in ("s", "S") else _HEADINGS.get(plain.lower(), "")
+def _lines(grid: Grid, tell: Notify) -> list[Line]:
+    """Each line of figures, read under the nearest line of headings above it."""
+    found: dict[Item, tuple[int, Line]] = {}
+    header, columns, figures = 0, list[list[str]](), list[str]()
+    for row, cells in enumerate(map(_texts, grid.cells)):
+        if _is_prose(cells):
+            if len(_KNOWN & set(chain(*map(_names, cells)))) > 1:
+                header, columns = row, list(map(_names, cells))
+            elif columns and re.search(r"\d", "".join(cells)):
+                tell(f"not compared: {grid.line(row)}, which is mostly words")
+        elif columns:
+            _check_headings(list(chain(*columns)), grid.place(header), tell)
+            try:
+                figures = _figures(columns, cells, figures, tell)
+                line = _line(list(chain(*columns)), figures)
+            except ValueError as error:
+                raise ValueError(f"{grid.place(row)}: {error}") from None
+            if (first := found.setdefault(line.item, (row, line))[0]) != row:
+                advice = f"{line.case} is on {grid.line(first)} too; keep one"
+                raise ValueError(f"{grid.place(row)}: {advice}")
+    return [line for _, line in found.values()]
 
 
-def _lines(grid: Grid) -> list[Line]:
-    columns, place = [_heading(cell) for cell in grid.headings], grid.header
-    for at, (heading, column) in enumerate(zip(grid.headings, columns, strict=True)):
-        if heading and not column:
-            # Words are the reader's own notes, but numbers may be a result that we would skip.
-            if any(re.fullmatch(r"[-$\d.,]*\d", str(cell)) for cell in grid.cells[:, at]):
-                raise ValueError(f"{place}: the heading {heading!r} is unknown; {_FORMAT}")
-            columns[at] = _NOTES
-        elif column and columns.count(column) > 1:
-            hint = "; the reorder level is a small s, and S a capital" * (column in ("s", "S"))
-            raise ValueError(f"{place}: two columns are headed {column}{hint}")
-    missing = [column for column in INPUTS if column not in columns]
-    if missing or not set(columns) & set(RESULTS):
-        raise ValueError(f"{place}: no column for {' or '.join(missing) or 'a result'}; {_FORMAT}")
-    if not len(grid.cells):
-        raise ValueError(f"{place}: no problem follows the headings; give a line for each")
-
-    lines, rows = [], dict[Item, int]()
-    for row, cells in enumerate(grid.cells):
-        try:
-            line = _line(columns, list(cells))
-        except ValueError as error:
-            raise ValueError(f"{grid.place(row)}: {error}") from None
-        if (first := rows.setdefault(line.item, row)) != row:
-            advice = f"{line.case} is on {grid.line(first)} too; keep one"
-            raise ValueError(f"{grid.place(row)}: {advice}")
-        lines.append(line)
-    return lines
+def _texts(cells: Cells) -> list[str]:
+    """A row as text, less the cuts that a separator made inside brackets, as in (34, 85)."""
+    row = unicodedata.normalize("NFKC", "\0".join(map(str, cells))).rstrip("\0")
+    return re.sub(r"\([^()]*\)|\[.*?\]", lambda x: x[0].replace("\0", " "), row).split("\0")
 
 
-def _line(columns: list[str], cells: list[Cell]) -> Line:
-    values = {}
-    for column, cell in zip(columns, cells, strict=True):
-        if column == _NOTES or str(cell).lower() in _BLANKS:
-            continue
-        if not column:
-            raise ValueError(f"{cell!r} stands under no heading; look for a stray comma")
-        values[column] = _number(column, cell)
-    for column in INPUTS:
-        if column not in values:
-            raise ValueError(
-                f"{column} is empty; repeat it on every line, even where it is as above"
-            )
-    if values["τ"] > LOST_SALES_CASE.periods:
-        advice = (
-            f"the paper's model has τ ≤ m = {LOST_SALES_CASE.periods}; check the columns' order"
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\s,;/|&()\[\]$\\]+", text)
+
+
+def _is_prose(cells: list[str]) -> bool:
+    """Whether a row is a caption, the headings, a page number or a footnote."""
+    letters, numbers = (len(re.findall(x, " ".join(cells))) for x in (r"[^\W\d]+", r"[\d.]*\d"))
+    has_plain_numbers = sum(bool(re.fullmatch(r"[-−$\d.,]*\d", cell)) for cell in cells) > 1
+    return not has_plain_numbers and numbers <= max(letters, 1)
+
+
+def _name(heading: str) -> str:
+    """Our name for a heading, or the heading itself if we have none."""
+    plain = re.sub(r"\([^()]*\)|[\W_]", "", heading)
+    return next((name for name, x in _SPELLINGS.items() if re.fullmatch(x, plain)), heading)
+
+
+def _names(heading: str) -> list[str]:
+    """A name for each figure that stands under a heading."""
+    without_units = re.sub(r"\([^\s,;/()]*\)", "", heading)
+    names = [_name(word) for word in _words(without_units) if re.search(r"\w", word)]
+    known, whole = [name for name in names if name in _KNOWN], _name(heading)
+    is_one = whole == "cost" or (whole in _KNOWN and not {"s", "S"} <= set(known))  # C(s, S)
+    if is_one or len(known) < max(2, len(names) / 2):
+        return [whole]
+    # In a pasted line every word heads a figure. In "optimal (s, S)" the word only describes.
+    return names if set(INPUTS) <= set(known) else known
+
+
+def _check_headings(names: list[str], place: str, tell: Notify) -> None:
+    unknown = [name for name in names if name and name not in _KNOWN]
+    missing = [name for name in INPUTS if name not in names]
+    if missing or not set(names) & set(RESULTS):
+        cause = "".join(f"; the heading {name!r} is unknown" for name in unknown)
+        raise ValueError(
+            f"{place}: no column for {' or '.join(missing) or 'a result'}{cause}; {_FORMAT}"
         )
+    for name in INPUTS + RESULTS:
+        if names.count(name) > 1:
+            advice = "give one problem a line, with a small s for the reorder level"
+            raise ValueError(f"{place}: two columns are headed {name}; {advice}")
+    for name in unknown:
+        tell(f"not compared: the column {name!r}")
+
+
+def _parts(cell: str, count: int) -> list[str]:
+    """The `count` figures in a cell, or none if it holds another number of them."""
+    if count < 2:
+        return [cell]
+    figures = [""] * count if cell.lower() in _BLANKS else _words(cell)
+    return figures if len(figures) == count else []
+
+
+def _figures(
+    columns: list[list[str]], cells: list[str], above: list[str], tell: Notify
+) -> list[str]:
+    """A line's figures, one for each name in `columns`, given those of the line `above`."""
+    names = list(chain(*columns))
+    parts = [
+        _parts(cell, len(column)) for column, cell in zip_longest(columns, cells, fillvalue="")
+    ]
+    if all(parts) and len(columns) > 1:
+        return list(chain(*parts))
+    # The cells are not cut as the headings are, so only the order of the figures is left to go by.
+    figures = _words(" ".join(cells))
+    short = len(names) - len(figures)
+    if 0 < short < len(columns[0]) and set(names[:short]) <= set(INPUTS):
+        figures = above[:short] + figures
+        tell("a short line is read as in print, with the first inputs of the line above")
+    if len(figures) != len(names):
+        advice = "write - where one is missing, and a point in decimals"
+        raise ValueError(f"{len(figures)} figures stand under {' '.join(names)}; {advice}")
+    return figures
+
+
+def _line(names: list[str], figures: list[str]) -> Line:
+    digits = {}
+    for name, figure in zip_longest(names, figures, fillvalue=""):
+        if figure.lower() in _BLANKS:
+            continue
+        if not name:
+            raise ValueError(f"{figure!r} stands under no heading; look for a stray comma")
+        if name in _KNOWN:
+            digits[name] = _digits(name, figure)
+    printed = {name: digits[name] for name in RESULTS if name in digits}
+    return Line(_item({name: float(text) for name, text in digits.items()}), printed)
+
+
+def _item(values: dict[str, float]) -> Item:
+    for name in INPUTS:
+        if name not in values:
+            raise ValueError(f"{name} is empty; repeat it on every line, even where it is as above")
+    if values["τ"] > LOST_SALES_CASE.periods:
+        advice = "the paper has τ ≤ m = 10; check the columns' order, and that no figure is missing"
         raise InputError("τ", int(values["τ"]), advice)
     if values.get("s", -1) >= values.get("S", math.inf):
         advice = f"it must lie below S = {values['S']:g}; are the two columns swapped?"
         raise InputError("s", int(values["s"]), advice)
-    item = replace(
-        LOST_SALES_CASE,
-        fixed_cost=values["K"],
-        lead_time=int(values["τ"]),
-        shortage=LostSales(values["π"]),
-    )
-    return Line(item, {name: str(int(values[name])) for name in RESULTS if name in values})
+    shortage, lead_time = LostSales(values["π"]), int(values["τ"])
+    return replace(LOST_SALES_CASE, fixed_cost=values["K"], lead_time=lead_time, shortage=shortage)
 
 
-def _number(column: str, cell: Cell) -> float:
-    text = unicodedata.normalize("NFKC", str(cell)).strip("$' ").replace("−", "-")
-    # A comma before three digits may be a decimal mark or may group thousands, so it is refused.
-    text = re.sub(r",(?!\d{3}$)", ".", text)
-    least = -1 if column == "s" else 0  # s = -1 never orders
+def _digits(name: str, figure: str) -> str:
+    """A figure as plain digits. A cost keeps its decimals, up to four."""
     try:
-        number = float(text)
-    except ValueError:
-        raise InputError(column, cell, "give a plain number, such as 20 or 12.5") from None
-    if not least <= number <= _LARGEST:
-        raise InputError(column, cell, f"give a number from {least} to {_LARGEST}")
-    if column not in ("K", "π") and not number.is_integer():
-        raise InputError(column, cell, "give a whole number")
-    return number
+        value = number(name, figure.strip("' "), None if "," in figure else ".")
+    except InputError:
+        raise InputError(name, figure, "give a plain number, such as 20 or 12.5") from None
+    least = -1 if name == "s" else 0  # s = -1 never orders
+    if not least <= value <= _LARGEST:
+        raise InputError(name, figure, f"give a number from {least} to {_LARGEST}")
+    if name == "cost":
+        decimals = "".join(re.findall(r"[.,](\d{1,4})", figure))
+        return f"{value:.{len(decimals)}f}"
+    if name not in ("K", "π") and not value.is_integer():
+        raise InputError(name, figure, "give a whole number")
+    return str(int(value) if value.is_integer() else value)

@@ -12,15 +12,14 @@ from ..models.lost_sales.bellman import optimum
 from ..models.lost_sales.finite_horizon import finite_horizon
 from ..models.policy import SS
 from ..models.renewal import Renewal, renewal
-from ..models.shortage import Backorder, BackorderPerUnit, LostSales
 from .formulas import hadley_whitin_level
-from .recipes import RECIPES, Recipe, recipe_of
+from .recipes import RECIPES, SHORTAGES, Recipe, recipe_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Model = Callable[[Item], Renewal]
-Rows = Iterator[dict[str, object]]
+Row = dict[str, Any]
 
 KEYS = ["demand", "fixed_cost", "lead_time", "shortage_cost", "periods"]
 
@@ -47,23 +46,19 @@ def table(number: int, **changes: Any) -> pd.DataFrame:
             `demand_rate` (customers per cycle), `cycle_days`, `holding_cost`, `unit_cost` and
             `discount`.
     """
-    return compute_table(number, recipe_of(number, **changes))
-
-
-def compute_table(
-    number: int, recipe: Recipe | None = None, model: Model = renewal
-) -> pd.DataFrame:
-    """Table `number`, for the paper's problems or those of `recipe`.
-
-    Each row also holds its `item`. Errors are in per cent. `model` replaces the paper's equations
-    in Tables 1-4, to try out a cause of a discrepancy.
-    """
     import pandas as pd  # only here, so that the paper's models load in a browser
 
-    recipe = recipe or RECIPES[number]
+    return pd.DataFrame(table_rows(number, recipe_of(number, **changes)))
+
+
+def table_rows(number: int, recipe: Recipe | None = None, model: Model = renewal) -> list[Row]:
+    """The rows of `table`. A `model` replaces the paper's equations in Tables 1-4."""
+    families = (recipe or RECIPES[number]).families(SHORTAGES[number])
+    if number <= 2:
+        return [row for name, items in families for row in _period_length(name, items, model)]
     if number == 5:
-        return pd.DataFrame(_lost_sales(recipe))
-    return pd.DataFrame((_period_length if number <= 2 else _hadley_whitin)(recipe, model))
+        return [lost_sales_row(item, name) for name, items in families for item in items]
+    return [_hadley_whitin(name, item, model) for name, items in families for item in items]
 
 
 def percent_above(cost: float, best: float) -> float:
@@ -73,52 +68,45 @@ def percent_above(cost: float, best: float) -> float:
     return 0.0 if abs(cost) < 1e-12 else cost * math.inf
 
 
-def _keys(name: str, item: Item) -> dict[str, object]:
+def _keys(name: str, item: Item) -> Row:
     values = name, item.fixed_cost, item.lead_time, item.shortage.cost, item.periods
     return dict(zip(KEYS, values, strict=True)) | {"item": item}
 
 
-def _period_length(recipe: Recipe, model: Model) -> Rows:
-    for name, items in recipe.families(Backorder):
-        coarse = None
-        for item in items:
-            policies = model(item)
-            policy, cost = policies.best()
-            coarse_cost = policies.cost(coarse) if coarse else float("nan")
-            coarse = coarse or policy
-            yield _keys(name, item) | {
-                "s": policy.s,
-                "S": policy.S,
-                "cost": cost,
-                "coarse_cost": coarse_cost,
-                "error": max(percent_above(coarse_cost, cost), 0.0),
-            }
+def _period_length(name: str, items: list[Item], model: Model) -> Iterator[Row]:
+    coarse = None
+    for item in items:
+        policies = model(item)
+        policy, cost = policies.best()
+        coarse_cost = policies.cost(coarse) if coarse else math.nan
+        error = 0.0 if policy == coarse else max(percent_above(coarse_cost, cost), 0.0)
+        coarse = coarse or policy
+        yield _keys(name, item) | {
+            "s": policy.s,
+            "S": policy.S,
+            "cost": cost,
+            "coarse_cost": coarse_cost,
+            "error": error,
+        }
 
 
-def _hadley_whitin(recipe: Recipe, model: Model) -> Rows:
-    if any(recipe.fixed_costs):
+def _hadley_whitin(name: str, item: Item, model: Model) -> Row:
+    if item.fixed_cost:
         advice = "Tables 3 and 4 compare base-stock levels, which need K = 0; use Table 1 or 2"
-        raise InputError("fixed_costs", recipe.fixed_costs, advice)
-    for name, items in recipe.families(BackorderPerUnit):
-        for item in items:
-            policies, level = model(item), hadley_whitin_level(item)
-            policy, cost = policies.best()
-            their_cost = policies.cost(SS(level - 1, level))
-            yield _keys(name, item) | {
-                "R": policy.S,
-                "R_hat": level,
-                "cost": cost,
-                "hadley_whitin_cost": their_cost,
-                "error": percent_above(their_cost, cost) if level != policy.S else float("nan"),
-            }
+        raise InputError("fixed_costs", item.fixed_cost, advice)
+    policies, level = model(item), hadley_whitin_level(item)
+    policy, cost = policies.best()
+    their_cost = policies.cost(SS(level - 1, level))
+    return _keys(name, item) | {
+        "R": policy.S,
+        "R_hat": level,
+        "cost": cost,
+        "hadley_whitin_cost": their_cost,
+        "error": percent_above(their_cost, cost) if level != policy.S else math.nan,
+    }
 
 
-def _lost_sales(recipe: Recipe) -> Rows:
-    for name, items in recipe.families(LostSales):
-        yield from (lost_sales_row(item, name) for item in items)
-
-
-def lost_sales_row(item: Item, demand: str = "Poisson") -> dict[str, Any]:
+def lost_sales_row(item: Item, demand: str = "Poisson") -> Row:
     """One row of Table 5."""
     recursion, best = finite_horizon(item), optimum(item)
     stopped = recursion.policy(recursion.stop())

@@ -17,6 +17,11 @@ from chiang2007.paper.rules import UNWEIGHTED, Number
 NEAR = {"may_be_close": True}
 
 
+def misread(monkeypatch, name, rows):
+    read = published.rows
+    monkeypatch.setattr(published, "rows", lambda x: rows if x == name else read(x))
+
+
 @pytest.fixture(scope="module")
 def rows():
     return validate()
@@ -56,15 +61,9 @@ def test_rules(printed, ours, given, status):
     ],
 )
 def test_every_tolerance_can_fail(monkeypatch, table, line, quantity, digits, status):
-    read = published.read
-
-    def misread(name):
-        frame = read(name)
-        if name == f"table{table}":
-            frame.loc[line, quantity] = digits
-        return frame
-
-    monkeypatch.setattr(published, "read", misread)
+    rows = published.rows(f"table{table}")
+    rows[line][quantity] = digits
+    misread(monkeypatch, f"table{table}", rows)
     found = ledger(f"Table {table}").set_index(["case", "quantity"])
     assert found.loc[(evidence.case_names(table)[line], quantity), "status"] == status
     assert audit.changes(found.reset_index())
@@ -72,9 +71,9 @@ def test_every_tolerance_can_fail(monkeypatch, table, line, quantity, digits, st
 
 def test_every_printed_number_has_one_row_and_every_value_is_pinned(rows):
     assert not rows.duplicated(audit.ROW).any()
-    tables = [published.read(f"table{n}") for n in (1, 2, 3, 4)]
+    tables = [pd.DataFrame(published.rows(f"table{n}")) for n in (1, 2, 3, 4)]
     results = [x.drop(columns=[*evidence.SYMBOLS, "inferred"], errors="ignore") for x in tables]
-    typed = sum((table != "").sum().sum() for table in results) + len(published.read("text"))
+    typed = sum((table != "").sum().sum() for table in results) + len(published.rows("text"))
     assert (rows["printed"] != "").sum() == typed
     assert rows.loc[rows["status"] != "unavailable", "recorded_ours"].notna().all()
 
@@ -90,8 +89,8 @@ def test_the_headline_counts_each_result_once(rows):
 
 
 def test_the_policy_counts_by_its_worst_number(monkeypatch):
-    read = published.read
-    monkeypatch.setattr(published, "read", lambda name: read(name).replace("84", "83"))
+    text = [x | {"printed": x["printed"].replace("84", "83")} for x in published.rows("text")]
+    misread(monkeypatch, "text", text)
     policy = ledger("Section 3").query("independent and mark != ''")
     assert policy["status"].tolist() == ["differs"]
 
@@ -102,6 +101,39 @@ def test_the_causes_give_the_last_digits(rows):
     assert (len(costs), given.sum()) == (120, 114)
     assert given[costs["source"] == "Table 2"].all()
     assert (rows["status"] == "close").sum() <= 10
+
+
+def test_an_error_is_explained_only_by_a_cause_that_gives_both_its_costs(rows):
+    by_case = rows.groupby(["source", "case"])
+    errors = rows.query("quantity == 'error' and status == 'explained'")
+    assert len(errors) == 25
+    for error in errors.itertuples():
+        costs = by_case.get_group((error.source, error.case)).query("quantity in @rules.COSTS")
+        model = "unweighted" if UNWEIGHTED in error.cause else "ours"
+        values = costs["single_precision" if rules.SINGLE in error.cause else model]
+        assert list(map(rules.rounded, values, costs["printed"])) == [*map(float, costs["printed"])]
+
+
+def test_no_discount_weights_are_blamed_where_there_is_no_discount(rows):
+    causes = rows.loc[rows["source"].isin(["Table 3", "Table 4"]), "cause"]
+    assert causes.str.contains(rules.SINGLE).any() and not causes.str.contains("weights").any()
+
+
+def test_no_status_hangs_on_the_last_bits(rows):
+    """No value lies within a part in 10¹⁰ of where its printed digits would change."""
+    for row in rows[rows["status"].isin(rules.STATUSES) & rows["ours"].notna()].itertuples():
+        for value in filter(math.isfinite, [row.ours, row.unweighted, row.single_precision]):
+            nearby = {rules.rounded(value * (1 + x), row.printed) for x in (-1e-10, 1e-10)}
+            assert len(nearby) == 1, row
+
+
+def test_csv_lines_end_once_on_windows(monkeypatch, rows):
+    monkeypatch.setattr(audit, "compare", lambda sources, typed: rows)
+    monkeypatch.setattr("os.linesep", "\r\n")
+    monkeypatch.setattr("sys.stdout", out := io.TextIOWrapper(io.BytesIO(), newline="\r\n"))
+    assert cli.main(["validate", "--csv"]) == 0
+    written = out.buffer.getvalue()
+    assert written.count(b"\r") == written.count(b"\r\n") == len(rows) + 1
 
 
 def test_single_precision_is_one_rounding_after_another():
@@ -128,19 +160,18 @@ def test_single_precision_is_one_rounding_after_another():
         G.append(total([r(10 * r(1 - r(0.99))), *slopes], G[-1]))
     assert single_precision(item).G(np.arange(130)).tolist() == G
 
-    usual = next(last_digits.codings(last_digits.CHANCES | last_digits.SLOPES))
+    usual = next(last_digits.codings(last_digits.PMFS | last_digits.SLOPES))
     assert last_digits.cycle_costs(item, 129, usual).tolist() == G
 
 
 def test_a_number_that_goes_missing_is_noticed(monkeypatch):
-    read = published.read
-    monkeypatch.setattr(published, "read", lambda x: read(x).iloc[1:] if x == "text" else read(x))
+    misread(monkeypatch, "text", published.rows("text")[1:])
     with pytest.raises(AssertionError, match=r"period_demand.*now missing"):
         validate("Section 2")
 
 
 def test_the_command(monkeypatch, capsys, rows):
-    monkeypatch.setattr(audit, "ledger", lambda table5: rows)
+    monkeypatch.setattr(audit, "compare", lambda sources, typed: rows)
     assert cli.main(["validate"]) == 0
     lines = capsys.readouterr().out.splitlines()
     headline, totals = (line.split()[1:] for line in lines if line.startswith("All"))

@@ -127,6 +127,45 @@ def test_table_5_from_a_file(said, tmp_path):
         paper_table(5, parameters(5, table5_path=str(file), holding_cost=1))
 
 
+def test_table5_path_is_found_from_jupyterlabs_folder(said, tmp_path, monkeypatch):
+    (tmp_path / "book").mkdir()
+    (tmp_path / "5.csv").write_text("K,pi,tau,S,Page\n20,20,6,80,8\n")
+    monkeypatch.chdir(tmp_path / "book")
+    paper_table(5, parameters(5, table5_path="5.csv"))
+    assert "85 (80‡)" in said() and "the column 'Page'" in said()
+    assert "1 of your 1 figures differ" in said()
+
+
+@pytest.mark.parametrize("name", ["5.csv", "../5.csv", "new/../../5.csv", "soft.csv", "hard.csv"])
+def test_a_readers_file_is_never_overwritten(tmp_path, monkeypatch, name):
+    file, text = tmp_path / "5.csv", "K,pi,tau,S\n20,20,6,85\n"
+    file.write_text(text)
+    (tmp_path / "book").mkdir()
+    (tmp_path / "book/soft.csv").symlink_to(file)
+    (tmp_path / "book/hard.csv").hardlink_to(file)
+    monkeypatch.chdir(tmp_path / "book")
+    with pytest.raises(ValueError, match="would overwrite"):
+        paper_table(5, parameters(5, table5_path="5.csv", csv_path=name))
+    assert file.read_text() == text
+
+
+def test_a_saved_table_holds_all_its_inputs(said, tmp_path):
+    inputs = {"demand_rate": 3, "holding_cost": 0.2, "unit_cost": 7, "discount": 0.9}
+    changes = inputs | {"periods": 10, "size_weights": {"mine": [1, 0, 2]}}
+    paper_table(2, parameters(2, csv_path=tmp_path / "2.csv", **changes))
+    (row,) = pd.read_csv(tmp_path / "2.csv").loc[:, "demand_rate":].to_dict("records")
+    assert row == inputs | {"cycle_days": 10, "size_weights": "1 0 2"}
+
+
+@pytest.mark.parametrize("share", [0.1, 0.2, 0.3, 0.7, 1 / 3])
+def test_a_tail_that_equals_hadley_and_whitins_ratio_meets_it(share):
+    demand = ch.PeriodDemand({0: 1 - share, 1: share})
+    item = ch.Item(
+        demand=demand, lead_time=1, holding_cost=share**2, shortage=ch.BackorderPerUnit(1)
+    )
+    assert paper.hadley_whitin_level(item) == 1
+
+
 def test_the_worked_policy_stands_beside_ours(said):
     worked_example("Section 3", "τ = 6")
     assert said().count(r"$Z^*(X) = 84 - X$ for $14 \le X \le 17$") == 2
