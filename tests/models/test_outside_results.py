@@ -24,6 +24,14 @@ def test_zheng_and_federgruen(row):
     assert (best.policy, round(best.cost, 3)) == (ch.SS(s, S), cost)
 
 
+@pytest.mark.parametrize("row", rows("popt4jlib_continuous.csv"), ids=lambda r: r["cost"])
+def test_popt4jlib_in_continuous_time(row):
+    K, lead_cycles, mean, h, p, s, S, cost = map(float, row.values())
+    clock = {"periods": 10, "lead_time": round(10 * lead_cycles), "continuous": True}
+    best = solve(ch.Poisson(mean), ch.Backorder(p), holding_cost=h, fixed_cost=K, **clock)
+    assert (best.policy, best.cost) == (ch.SS(s, S), pytest.approx(cost, abs=1e-8))
+
+
 def test_snyder_and_shen():
     best = solve(ch.Poisson(6), ch.Backorder(4), fixed_cost=5)
     assert (best.policy, round(best.cost, 6)) == (ch.SS(4, 10), 8.034112)
