@@ -120,6 +120,7 @@ def test_a_zero_has_no_sign(capsys):
 def test_notebooks_import_only_public_names(root):
     public = {x.__name__: x.__all__ for x in (ch, notebook, paper)}
     public["chiang2007"] = [*ch.__all__, "paper"]
+    public["chiang2007.models"] = ["as_printed"]
     for path in (root / "book").glob("**/[!.]*.ipynb"):
         cells = nbformat.read(path, as_version=4).cells
         code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")

@@ -134,6 +134,14 @@ def test_recursion_17_to_19_on_random_items(item):
     assert high - low < 0.01
 
 
+@pytest.mark.parametrize(("penalty", "s"), [(12.08, 11), (12.10, 10)])
+def test_the_reorder_level_can_fall_as_a_lost_sale_gets_dearer(penalty, s):  # chapter 4
+    lots = {"demand": ch.CompoundPoisson(1.5, {4: 1}), "holding_cost": 0.8, "fixed_cost": 0.5}
+    item = replace(paper.LOST_SALES_CASE, shortage=ch.LostSales(penalty), lead_time=10, **lots)
+    _, Z = as_printed.lost_sales_recursion(in_symbols(item, highest=20), 30)
+    assert max(X for X in range(21) if Z[30, X]) == ch.solve(item).policy.s == s
+
+
 @pytest.mark.parametrize("lead_time", [0, 1, 11])
 def test_a_lead_time_outside_17_to_19_is_refused(lead_time):
     d = in_symbols(replace(paper.LOST_SALES_CASE, lead_time=lead_time))
