@@ -17,17 +17,13 @@ def check_parameters(namespace: dict[str, Any]) -> None:
 
     Pass ``globals()``. A single value where a list is expected becomes a list of one.
     """
-    cells = [(source, _statements(source)) for source in namespace["_ih"]]  # those run so far
-    parameters = max((nodes for _, nodes in reversed(cells)), key=lambda x: len(_annotated(x)))
+    cells = namespace["_ih"]  # those run so far
+    parameters = max(reversed(cells), key=lambda cell: len(_annotated(cell)))
     declared = _annotated(parameters)
-    injected = [node for source, nodes in cells if source.startswith(_INJECTED) for node in nodes]
+    injected = [name for cell in cells if cell.startswith(_INJECTED) for name in _assigned(cell)]
     # In a live notebook a reader may add variables, so only a near miss counts as a slip.
     typed = [x for x in _assigned(parameters) if get_close_matches(x, declared, cutoff=0.85)]
-    for name in _assigned(injected) + typed:
-        if name not in declared:
-            close = get_close_matches(name, declared, n=1, cutoff=0.7)
-            hint = f"did you mean {close[0]}? It has" if close else "choose from"
-            raise ValueError(f"this notebook has no parameter {name}; {hint} {', '.join(declared)}")
+    _refuse_unknown(injected + typed, list(declared))
     for name, annotation in declared.items():
         try:
             namespace[name] = _as_kind(namespace[name], eval(annotation, namespace))
@@ -38,20 +34,28 @@ def check_parameters(namespace: dict[str, Any]) -> None:
             raise InputError(name, namespace[name], advice) from None
 
 
-def _statements(source: str) -> list[ast.stmt]:
+def _refuse_unknown(names: list[str], declared: list[str]) -> None:
+    for name in names:
+        if name not in declared:
+            close = get_close_matches(name, declared, n=1, cutoff=0.7)
+            hint = f"did you mean {close[0]}? It has" if close else "choose from"
+            raise ValueError(f"this notebook has no parameter {name}; {hint} {', '.join(declared)}")
+
+
+def _statements(cell: str) -> list[ast.stmt]:
     try:
-        return ast.parse(source).body
+        return ast.parse(cell).body
     except SyntaxError:  # a reader's earlier slip, in a live notebook
         return []
 
 
-def _annotated(nodes: list[ast.stmt]) -> dict[str, str]:
-    declarations = (node for node in nodes if isinstance(node, ast.AnnAssign))
+def _annotated(cell: str) -> dict[str, str]:
+    declarations = (node for node in _statements(cell) if isinstance(node, ast.AnnAssign))
     return {ast.unparse(node.target): ast.unparse(node.annotation) for node in declarations}
 
 
-def _assigned(nodes: list[ast.stmt]) -> list[str]:
-    return [ast.unparse(node.targets[0]) for node in nodes if isinstance(node, ast.Assign)]
+def _assigned(cell: str) -> list[str]:
+    return [ast.unparse(x.targets[0]) for x in _statements(cell) if isinstance(x, ast.Assign)]
 
 
 def _as_kind(value: Any, kind: Any) -> Any:
@@ -63,6 +67,10 @@ def _as_kind(value: Any, kind: Any) -> Any:
         return [_as_kind(x, inner[0]) for x in (value if isinstance(value, list) else [value])]
     if origin is dict and isinstance(value, dict) and value:
         return {str(key): _as_kind(x, inner[1]) for key, x in value.items()}
+    return _as_scalar(value, kind)
+
+
+def _as_scalar(value: Any, kind: Any) -> Any:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if kind is int and is_number and float(value).is_integer():
         return int(value)
