@@ -1,34 +1,29 @@
-"""The front door: pick the method that fits an item, and return its answer."""
+"""The four verbs. Each checks its input, chooses a method, and hands over."""
 
 from __future__ import annotations
 
-import math
-import warnings
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from ._arrays import Floats, Ints
-from ._checks import InputError
-from .beyond import work
+from ._checks import InputError, whole
+from .beyond import simple_rule, simulation, work
 from .beyond.monte_carlo import estimate
-from .beyond.simple_rule import best_ss, rough_rule, search_seconds
-from .models.cycle_cost import cycle_cost, interval_demand, shortfall, surplus
-from .models.item import Item, check_item, lead_times, mean_demand, shortage_weights
-from .models.lost_sales import chain
-from .models.lost_sales.bellman import optimum
-from .models.lost_sales.cycle import WAY_OUT
-from .models.policy import SS, Policy, check_policy
-from .models.renewal import Renewal, renewal
-from .models.results import Certificate, Performance, Solution
-from .models.shortage import LostSales
+from .beyond.supplier import Supplier
+from .models import optimal, pricing
+from .models.item import Item, check_item, lead_times, mean_demand, position_suffices
+from .models.lost_sales.chain import NeedsSciPy
+from .models.policy import NEVER_ORDER, SS, CappedSS, OrderTable, Policy, Rule
+from .models.results import Performance, Solution, joined
 
-_PROVED = "proved: the optimal s + 1 and S lie where G is at most the cost, and all were covered"
-QUICK_SECONDS = 0.3  # of `lost_sales.work`, which foretells them from an item's size
-SLOW_SECONDS = 60
+Figures = TypeVar("Figures")
 
 
-def solve(item: Item, *, form: type[SS] | None = None, exact: bool = True) -> Solution:
+def solve(item: Item, *, form: type[Rule] | None = None, exact: bool = True) -> Solution:
     """Find the policy with the least cost.
 
     Backorders, and lost sales at zero lead time, give an `SS`; without a fixed cost that is
@@ -36,11 +31,11 @@ def solve(item: Item, *, form: type[SS] | None = None, exact: bool = True) -> So
 
     Args:
         item: The problem.
-        form: Pass `SS` to get an (s, S) policy even where a table is better. The certificate's
-            gap then says what the simpler rule costs.
+        form: Pass `SS` or `CappedSS` to get such a policy even where a table is better. The
+            certificate's gap then says what the simpler rule costs. A cap is None where none pays.
         exact: Pass False to allow an estimate where the exact answer is slow, which happens only
             under lost sales with a lead time. The item's size decides, and the result says which
-            it is. An estimate is an `SS` whatever the `form`, and is the same at every call.
+            it is. An estimate is never a table, and is the same at every call.
 
     Raises:
         ValueError: If the problem is past a size limit.
@@ -49,23 +44,18 @@ def solve(item: Item, *, form: type[SS] | None = None, exact: bool = True) -> So
     Warns:
         RuntimeWarning: Before an exact solve that will take a minute or more.
     """
-    check_item(item)
-    _check_exact(exact)
-    if form not in (None, SS):
-        raise InputError("form", form, "give SS, or leave it out for the optimal policy")
-    if _position_suffices(item):
-        policy, cost = renewal(item).best()
-        best = Solution(policy, cost, Certificate(0.0, cost, _PROVED))
-    elif exact or _is_quick(item, form):
-        best = _solve_exactly(item, form)
-        if not exact:
-            best = replace(best, note=_joined(best.note, "solved exactly"))
-    else:
-        best = estimate.solve(item)
+    _check(item, exact)
+    if form not in (None, SS, CappedSS):
+        raise InputError("form", form, "give SS or CappedSS, or leave it out for the optimum")
+    best = _solution(item, form, exact)
+    if form is CappedSS and isinstance(best.policy, SS):
+        why = "no cap pays" if item.shortage.loses_sales else "no cap pays under backorders"
+        uncapped = CappedSS(best.policy.s, best.policy.S, None)
+        best = replace(best, policy=uncapped, note=joined(best.note, why))
     if mean_demand(item) == 0:
         return replace(best, note="no demand, so there is nothing to stock")
     if item.shortage.loses_sales and best.policy.s < 0:
-        return replace(best, note=_joined("never order: losing every sale costs less", best.note))
+        return replace(best, note=joined("never order: losing every sale costs less", best.note))
     return best
 
 
@@ -76,131 +66,94 @@ def evaluate(item: Item, policy: Policy, *, exact: bool = True) -> float:
     that orders. With lost sales it is (1 - α^m) V(0) - α^m c μ, from empty shelves with nothing
     on order, which is C(s, S) at zero lead time. At discount 1 both are long-run averages.
 
-    With ``exact=False``, an `SS` that is slow to price exactly is simulated, as in `solve`.
+    With ``exact=False``, a rule that is slow to price exactly is simulated, as in `solve`.
     """
-    item = _checked(item, policy, exact)
-    if not exact and (simulated := _slow_to_price(item, policy)):
-        return estimate.evaluate(item, simulated)
-    if item.shortage.loses_sales and not (_position_suffices(item) and isinstance(policy, SS)):
-        return chain.cost(chain.cycle_for(item, policy, item.discount), policy)
-    levels, shares, orders = _positions(item, policy, item.discount)
-    return item.fixed_cost * orders + float(shares @ cycle_cost(item)[0](levels))
+    return _priced(item, policy, exact, pricing.cost, estimate.cost)
 
 
 def performance(item: Item, policy: Policy, *, exact: bool = True) -> Performance:
     """The long-run fill rate, orders per cycle, mean stock and cost parts of `policy`.
 
-    With ``exact=False``, an `SS` that is slow to price exactly is simulated, as in `solve`. The
+    With ``exact=False``, a rule that is slow to price exactly is simulated, as in `solve`. The
     result then has an `interval` for its cost.
     """
-    item = _checked(item, policy, exact)
-    if not exact and (simulated := _slow_to_price(item, policy)):
-        return estimate.performance(item, simulated)
-    if item.shortage.loses_sales and not (_position_suffices(item) and isinstance(policy, SS)):
-        visits = chain.visits(chain.cycle_for(item, policy, 1.0), policy)
-        orders = float(visits.shares @ (visits.orders > 0))
-        stock = float(visits.shares @ visits.held)
-        unmet = float(visits.shares @ visits.lost)
-        shortage_cost = item.shortage.net_cost(item.unit_cost) * unmet
-    else:
-        levels, shares, orders = _positions(item, policy, 1.0)
-        during, end, _ = interval_demand(item, item.periods, 1.0, lead_times(item))
-        at_delivery = interval_demand(item, 0, 1.0, lead_times(item)).end
-        stock = float(shares @ surplus(during)(levels))
-        unmet = float(shares @ (shortfall(end)(levels) - shortfall(at_delivery)(levels)))
-        a, b = shortage_weights(item, 1.0)
-        shortage_cost = float(shares @ shortfall(a * during + b * end)(levels))
-    return Performance(
-        ordering_cost=item.fixed_cost * orders,
-        holding_cost=item.holding_cost * stock,
-        shortage_cost=shortage_cost,
-        fill_rate=min(max(1 - unmet / mean_demand(item), 0.0), 1.0) if mean_demand(item) else 1.0,
-        orders_per_cycle=orders,
-        mean_stock=stock,
-    )
+    return _priced(item, policy, exact, pricing.performance, estimate.performance)
 
 
-def _solve_exactly(item: Item, form: type[SS] | None) -> Solution:
-    """Lost sales with a lead time. A refusal or a warning comes before the work."""
-    if SLOW_SECONDS <= (seconds := _seconds(item, form)) < math.inf:
-        message = f"this exact solve may take about {seconds / 60:.0f} minute(s); {WAY_OUT}"
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
-    if form is SS and seconds >= SLOW_SECONDS and work.optimum_seconds(item) < math.inf:
-        evaluate(item, rough_rule(item))  # if such policies are too large to price, refuse now
-    best = optimum(item)
-    policy: Policy = best.policy
-    cost, upper, note = (best.lower + best.upper) / 2, best.upper, ""
-    if form is SS:
-        policy, upper = best_ss(item, best)
-        note, cost = _gap_note(upper, cost) if best.policy.s >= 0 else "", upper
-    certificate = Certificate(max(upper - best.lower, 0.0), best.lower, best.argument)
-    return Solution(policy, cost, certificate, note)
+def simulate(
+    item: Item, policy: Policy, cycles: int = 100_000, seed: int | None = 0, *, stock: int = 0
+) -> simulation.Simulation:
+    """Estimate the long-run averages of `policy`. The item's discount plays no part.
+
+    Args:
+        item: The problem.
+        policy: The rule to follow.
+        cycles: How many cycles to average over, after a warm-up. Rounded up to a multiple of 30.
+        seed: The same seed gives the same result; None gives a fresh one.
+        stock: The units on hand when the `path` opens; negative for a backlog. The averages do
+            not depend on it.
+    """
+    _check(item, True)
+    _check_policy(item, policy)
+    stock = whole("stock", stock, least=0 if item.shortage.loses_sales else None)
+    seed = seed if seed is None else whole("seed", seed)
+    return simulation.simulate(item, policy, whole("cycles", cycles, least=1), seed, stock)
 
 
-def _is_quick(item: Item, form: type[SS] | None) -> bool:
-    # Even foretelling the work is slow for large demand, and the answer is plain.
-    if mean_demand(item) >= 1000 or _seconds(item, form) > QUICK_SECONDS:
-        return False
-    # The forecast is poor for an item not worth stocking, which the estimate's bound shows at once.
-    return form is None or not mean_demand(item) or rough_rule(item).s >= 0
+def _solution(item: Item, form: type[Rule] | None, exact: bool) -> Solution:
+    if position_suffices(item):
+        best = optimal.solve(item)
+        return _with_supplier_note(item, best) if len(lead_times(item)) > 1 else best
+    capped = form is CappedSS
+    exactly = optimal.solve if form is None else partial(simple_rule.solve, capped=capped)
+    if exact:
+        work.warn_or_refuse(item, with_rule=form is not None)
+        return exactly(item)
+    if work.solves_quickly(item, with_rule=form is not None):
+        with suppress(NeedsSciPy):
+            best = exactly(item)
+            return replace(best, note=joined(best.note, "solved exactly"))
+    return estimate.solve(item, capped)
 
 
-def _seconds(item: Item, form: type[SS] | None) -> float:
-    seconds = work.optimum_seconds(item)
-    if form is None or seconds == math.inf:
-        return seconds
-    return seconds + search_seconds(item)
+def _with_supplier_note(item: Item, best: Solution) -> Solution:
+    """Eq. (11) takes the lead times as given, which not every supplier can keep to."""
+    with suppress(InputError):  # too spread out to list
+        if note := Supplier(item).note:
+            return replace(best, note=f"this is for the lead times as given; {note}")
+    return best
 
 
-def _checked(item: Item, policy: Policy, exact: bool) -> Item:
-    """The item to price `policy` on. If sales are lost and nothing is ordered, nothing is late."""
+def _priced(
+    item: Item,
+    policy: Policy,
+    exact: bool,
+    exactly: Callable[[Item, Policy], Figures],
+    by_simulation: Callable[[Item, Rule], Figures],
+) -> Figures:
+    _check(item, exact)
+    _check_policy(item, policy)
+    if isinstance(policy, OrderTable):
+        return exactly(item, policy)
+    if item.shortage.loses_sales and policy.s < 0:  # nothing is ordered, so nothing is late
+        return exactly(replace(item, lead_time=0), NEVER_ORDER)
+    if policy.cap is None:
+        policy = SS(policy.s, policy.S)
+    if exact or not pricing.needs_chain(item, policy):
+        return exactly(item, policy)
+    if work.prices_quickly(item, policy):
+        with suppress(NeedsSciPy):
+            return exactly(item, policy)
+    return by_simulation(item, policy)
+
+
+def _check(item: Item, exact: object) -> None:
     check_item(item)
-    check_policy(policy)
-    _check_exact(exact)
-    idle = item.shortage.loses_sales and isinstance(policy, SS) and policy.s < 0
-    return replace(item, lead_time=0) if idle else item
-
-
-def _slow_to_price(item: Item, policy: Policy) -> SS | None:
-    """The policy, if it can be simulated and had better be."""
-    if _position_suffices(item) or not isinstance(policy, SS):
-        return None
-    return policy if work.pricing_seconds(item, policy) > QUICK_SECONDS / 3 else None
-
-
-def _check_exact(exact: object) -> None:
     if not isinstance(exact, (bool, np.bool_)):
         raise InputError("exact", exact, "give True, or False to allow an estimate")
 
 
-def _joined(*notes: str) -> str:
-    return "; ".join(filter(None, notes))
-
-
-def _position_suffices(item: Item) -> bool:
-    return not item.shortage.loses_sales or max(lead_times(item)) == 0
-
-
-def _positions(item: Item, policy: Policy, discount: float) -> tuple[Ints, Floats, float]:
-    """Positions after ordering, the discounted share of cycles at each, and orders per cycle."""
-    if isinstance(policy, SS):
-        G, demand = cycle_cost(item)
-        return Renewal(G, demand, item.fixed_cost, discount, item.shortage.loses_sales).visits(
-            policy
-        )
-    if policy.depth or not policy.order(0):
-        advice = (
-            "on a backorder item a table must order at zero stock and depend on the position "
-            "alone; use SS(policy.s, policy.S), or simulate"
-        )
-        raise InputError("policy", policy, advice)
-    # A backlog is cleared with the order for zero stock, so the position moves as lost sales do.
-    twin = replace(item, lead_time=0, shortage=LostSales(0))
-    states, shares, orders, _, _ = chain.visits(chain.cycle_for(twin, policy, discount), policy)
-    return states[:, 0] + orders, shares, float(shares @ (orders > 0))
-
-
-def _gap_note(cost: float, optimal: float) -> str:
-    excess = max(cost - optimal, 0.0)
-    share = f" ({excess / optimal:.2%})" if optimal > 0 else ""
-    return f"this (s, S) costs {excess:.4f} a cycle{share} more than the optimum"
+def _check_policy(item: Item, policy: object) -> None:
+    if not isinstance(policy, Policy):
+        raise InputError("policy", policy, "give SS(s, S), or the .policy of a solution")
+    pricing.check_cap(item, policy)

@@ -11,6 +11,7 @@ import numpy as np
 import chiang2007 as ch
 from chiang2007.models.demand import Demand
 from chiang2007.models.item import mean_demand
+from chiang2007.models.policy import Policy
 from chiang2007.models.shortage import Shortage
 
 DAYS = 10
@@ -82,7 +83,7 @@ def describe(item: ch.Item) -> dict[str, object]:
     }
 
 
-def extra_cost(item: ch.Item, policy: ch.SS | ch.OrderTable) -> float:
+def extra_cost(item: ch.Item, policy: Policy) -> float:
     """What `policy` costs above the optimum, in per cent, rounded clear of the solver's noise."""
     best = ch.evaluate(item, ch.solve(item).policy)
     return round(100 * (ch.evaluate(item, policy) - best) / abs(best), 5) + 0.0

@@ -15,7 +15,7 @@ import numpy as np
 import chiang2007 as ch
 from chiang2007.beyond.monte_carlo import estimate
 from chiang2007.beyond.monte_carlo.estimator import Simulator
-from chiang2007.beyond.monte_carlo.search import Race, first_guess, nearest
+from chiang2007.beyond.monte_carlo.search import Ranking, first_guess, nearest
 from chiang2007.beyond.windows import Windows
 from chiang2007.models.demand import Demand
 from chiang2007.models.item import (
@@ -24,6 +24,7 @@ from chiang2007.models.item import (
     mean_demand,
     open_orders,
 )
+from chiang2007.models.policy import Rule
 from chiang2007.models.results import Solution
 from chiang2007.paper import LOST_SALES_CASE
 
@@ -149,7 +150,7 @@ def estimate_small() -> Rows:
         }
 
 
-def long_search(simulator: Simulator, found: ch.SS) -> ch.SS:
+def long_search(simulator: Simulator, found: Rule) -> Rule:
     """The best of 900 random policies and `found`, after descents from five, on new samples."""
     item, rng = simulator.item, np.random.default_rng(0)
     guess, mean = first_guess(simulator.windows), mean_demand(item)
@@ -163,14 +164,16 @@ def long_search(simulator: Simulator, found: ch.SS) -> ch.SS:
     spans[::20] = 1
     tried = map(nearest, [*anywhere, *near], np.append(anywhere, near) + spans)
     starts = [found]
-    for p in Race(simulator, simulator.sample(found, 4000, 11, 300)).rank(tried):
+    for p in Ranking(simulator, simulator.sample(found, 4000, 11, 300)).rank(tried):
         apart = min(mean / 2, 2 * deviation) + (p.S - p.s) / 10
         if len(starts) < 5 and all(abs(p.S - start.S) > apart for start in starts):
             starts.append(p)
-    steps = np.array([deviation / 2, max(deviation / 2, (found.S - found.s) / 8)])
-    race = Race(simulator, simulator.sample(found, 20_000, 12, 1000))
+    steps = np.array(
+        [deviation / 2, max(deviation / 2, (found.S - found.s) / 8), 0]
+    )
+    race = Ranking(simulator, simulator.sample(found, 20_000, 12, 1000))
     leaders = race.descend(starts, steps, rounds=9)
-    race = Race(simulator, simulator.sample(found, 300_000, 13))
+    race = Ranking(simulator, simulator.sample(found, 300_000, 13))
     return race.descend(race.rank([found, *leaders])[:1], steps / 4, rounds=6)[0]
 
 
@@ -183,7 +186,7 @@ def estimate_large() -> Rows:
             yield row
             continue
         assert isinstance(found.policy, ch.SS)
-        simulator = Simulator(item)
+        simulator = Simulator(item, item.discount)
         rival = long_search(simulator, nearest(found.policy.s, found.policy.S))
         judge = simulator.sample(rival, 1_500_000, 14)
         costs = simulator.run([found.policy, rival], judge).cost.mean(axis=0)

@@ -1,1 +1,1 @@
-"""What we added to the paper."""
+"""What we added to the paper: simple rules, fill-rate targets, simulation and a lower bound."""

@@ -1,6 +1,7 @@
 """A lower bound on the cost of every policy, at any size. Chapter 10 of the book has the proofs.
 
-Both cases let the planner choose each order on its delivery date, with the shelf in view.
+It is an information relaxation: each order may be chosen on its delivery date, with the shelf in
+view.
 """
 
 from __future__ import annotations
@@ -18,7 +19,8 @@ _LARGE_LOT = 50_000  # units, past which the first bound is slow, and the second
 
 def proves_never(windows: Windows) -> bool:
     """Whether the bound proves that it is best never to order."""
-    return lower_bound(windows) >= windows.never - 1e-12 * abs(windows.never)
+    rounding = 1e-12 * abs(windows.never) + 1e-14 * windows.item.fixed_cost
+    return lower_bound(windows) >= windows.never - rounding
 
 
 @lru_cache(maxsize=1)
@@ -27,7 +29,7 @@ def lower_bound(windows: Windows) -> float:
     (fixed_cost, _, margin), lot = windows.prices, min(windows.lot, MAX_LEVELS)
     if margin <= 0:
         return windows.never
-    if len(windows.lead_times) == 1 and lot < _LARGE_LOT:  # the same item with no lead time
+    if len(windows.supplier.values) == 1 and lot < _LARGE_LOT:  # the same item with no lead time
         (window,) = windows.kinds
         G = windows.cost(window)
         _, cost = Renewal(G, window.demand, fixed_cost, windows.discount, lost_sales=True).best()

@@ -8,22 +8,23 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._checks import InputError, whole
+from .._checks import InputError
 from .._progress import progress
-from ..models.item import Item, check_item, lead_times, open_orders
+from ..models.item import Item, open_orders
 from ..models.pattern import relative_rates
-from ..models.policy import Policy, check_policy
-from ..models.results import Performance
+from ..models.policy import Policy
+from ..models.results import Estimate, joined
+from .statistics import half_width
+from .supplier import Supplier
 
 MAX_PERIODS = 200_000_000
 _BATCHES = 30
-_STUDENT_T = 2.7563859  # the 99.5% point at 29 degrees of freedom, for a 99% interval
 _PATH_CYCLES = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """The first 200 cycles of a simulation, from empty shelves. One entry a period.
+    """The first 200 cycles of a simulation, from its opening stock. One entry a period.
 
     Attributes:
         time: The end of the period, in cycles.
@@ -41,79 +42,79 @@ class Path:
 
 
 @dataclass(frozen=True, repr=False)
-class Simulation(Performance):
-    """What `simulate` returns: an estimate of everything in `Performance`, and the following.
+class Simulation(Estimate):
+    """What `simulate` returns: an `Estimate` with a path.
+
+    Its `interval` comes from 30 batch means, and needs batches that each span many orders.
 
     Attributes:
-        interval: A 99% confidence interval for `cost`, from 30 batch means. It needs batches
-            that each span many orders.
         path: The start of the run, to plot.
     """
 
-    interval: tuple[float, float]
     path: Path = field(compare=False)
 
-    def _lines(self) -> dict[str, str]:
-        low, high = self.interval
-        return super()._lines() | {"99% interval for cost": f"{low:.4f} to {high:.4f}"}
 
-
-def simulate(item: Item, policy: Policy, cycles: int = 100_000, seed: int | None = 0) -> Simulation:
-    """Estimate the long-run averages of `policy`. The item's discount plays no part.
-
-    Args:
-        item: The problem.
-        policy: The rule to follow.
-        cycles: How many cycles to average over, after a warm-up. Rounded up to a multiple of 30.
-        seed: The same seed gives the same result; None gives a fresh one.
-    """
-    check_item(item)
-    check_policy(policy)
-    batch_cycles = -(-whole("cycles", cycles, least=1) // _BATCHES)
+def simulate(item: Item, policy: Policy, cycles: int, seed: int | None, stock: int) -> Simulation:
+    """Average over `cycles` cycles after a warm-up, by the method of batch means."""
+    batch_cycles = -(-cycles // _BATCHES)
     warm_up = max(batch_cycles, _PATH_CYCLES) + 10 * open_orders(item)
     if (batch_cycles * _BATCHES + warm_up) * item.periods > MAX_PERIODS:
         advice = f"that is past the size limit of {MAX_PERIODS:,} periods; ask for fewer"
         raise InputError("cycles", cycles, advice)
-    shop = _Shop(item, policy, np.random.default_rng(seed if seed is None else whole("seed", seed)))
+    shop = _Shop(item, policy, np.random.default_rng(seed))
     _, path = shop.run(warm_up)
+    if stock:  # a shop of its own, as a large stock would outlast the warm-up
+        _, path = _Shop(item, policy, np.random.default_rng(seed), stock).run(warm_up)
     batches = [
         shop.run(batch_cycles)[0] for _ in progress(range(_BATCHES), "Simulating", "batches")
     ]
-    orders, stock, charged, unmet, demand = np.array(batches).T
+    orders, held, charged, unmet, demand = np.array(batches).T
 
     penalty = item.shortage.net_cost(item.unit_cost)
-    parts = np.array([item.fixed_cost * orders, item.holding_cost * stock, penalty * charged])
+    parts = np.array([item.fixed_cost * orders, item.holding_cost * held, penalty * charged])
     costs = parts.sum(axis=0)
-    margin = _STUDENT_T * costs.std(ddof=1) / _BATCHES**0.5 + 1e-9 * abs(costs.mean())
+    margin = half_width(costs) + 1e-9 * abs(costs.mean())
     return Simulation(
         ordering_cost=float(parts[0].mean()),
         holding_cost=float(parts[1].mean()),
         shortage_cost=float(parts[2].mean()),
         fill_rate=float(1 - unmet.sum() / demand.sum()) if demand.any() else 1.0,
         orders_per_cycle=float(orders.mean()),
-        mean_stock=float(stock.mean()),
+        mean_stock=float(held.mean()),
         interval=(float(costs.mean() - margin), float(costs.mean() + margin)),
         path=path,
+        note=joined(shop.supplier.note, _drift_note(costs)),
     )
+
+
+def _drift_note(costs: Floats) -> str:
+    """Warn if the batches' costs vary far more overall than from one to the next (von Neumann)."""
+    steps, spread = np.sum(np.diff(costs) ** 2), np.sum((costs - costs.mean()) ** 2)
+    if spread <= 1.25 * steps + (1e-9 * costs.mean()) ** 2:  # chance passes this once in 10,000
+        return ""
+    return "the cost was still drifting, so do not rely on the interval; run more cycles"
 
 
 class _Shop:
     """The shelves, the orders on their way, and the clock."""
 
-    def __init__(self, item: Item, policy: Policy, rng: np.random.Generator) -> None:
+    def __init__(
+        self, item: Item, policy: Policy, rng: np.random.Generator, stock: int = 0
+    ) -> None:
         self.item, self.policy, self.rng = item, policy, rng
-        self.now = self.stock = 0
-        self.due: deque[tuple[int, int]] = deque()  # (period, units), one for every review
+        self.supplier, self.now, self.stock = Supplier(item), 0, stock
+        # (period, units) for every review. Only the first can leave, so it holds up the rest.
+        self.due: deque[tuple[int, int]] = deque()
 
     def run(self, cycles: int) -> tuple[list[float], Path]:
         """Per cycle: orders, stock, units charged for shortage, units unmet and units demanded."""
         item, count = self.item, cycles * self.item.periods
         # On a continuous clock, looking at one random instant of each period is unbiased.
         instants = self.rng.random(count) if item.continuous else np.ones(count)
-        pace = np.tile(relative_rates(item), cycles)
-        demand = by_instant = item.demand.sample(self.rng, pace * instants, item.periods)
+        rates = np.tile(relative_rates(item), cycles)
+        demand = by_instant = item.demand.sample(self.rng, rates * instants, item.periods)
         if item.continuous:
-            demand = by_instant + item.demand.sample(self.rng, pace * (1 - instants), item.periods)
+            demand = by_instant + item.demand.sample(self.rng, rates * (1 - instants), item.periods)
         opening, ordered, delivered, carried_over = self._play(demand.tolist(), cycles)
 
         unmet = np.maximum(demand - np.maximum(opening, 0), 0).sum()
@@ -132,7 +133,8 @@ class _Shop:
     def _play(self, demand: list[int], cycles: int) -> tuple[Ints, Ints, Ints, int]:
         """Each period's opening stock, order and delivery, and the backlog deliveries left open."""
         periods, loses_sales = self.item.periods, self.item.shortage.loses_sales
-        waits, due, stock = iter(draw_lead_times(self.item, self.rng, cycles)), self.due, self.stock
+        waits = iter(self.supplier.delays(self.rng, cycles).tolist())
+        due, stock = self.due, self.stock
         opening, ordered, carried_over = [], [0] * len(demand), 0
         delivered: defaultdict[int, int] = defaultdict(int)
 
@@ -159,17 +161,3 @@ class _Shop:
         deliveries = np.zeros(len(demand), dtype=np.int64)
         deliveries[list(delivered)] = list(delivered.values())
         return np.array(opening), np.array(ordered), deliveries, carried_over
-
-
-def draw_lead_times(item: Item, rng: np.random.Generator, cycles: int) -> list[int]:
-    """Lead times with the item's chances, under which no order overtakes another.
-
-    A draw more than a cycle away from the last is replaced by the last. That rule is symmetric,
-    so it keeps the chances. Each call starts afresh, so that all values are reached.
-    """
-    chances = lead_times(item)
-    draws: list[int] = rng.choice(list(chances), cycles, p=list(chances.values())).tolist()
-    for review in range(1, cycles):
-        if abs(draws[review] - draws[review - 1]) > item.periods:
-            draws[review] = draws[review - 1]
-    return draws

@@ -3,8 +3,8 @@
 Call Q = S - s the span. At a fixed span, raising both levels raises the fill rate and the cost, so
 only the least S that meets the target matters; call it S(Q). At a fixed S, a wider span adds lower
 positions, so it lowers the fill rate and the cost. Hence S(Q) never falls, and no span between a
-and b costs less than the policy (S(a) - b, S(a)). The search halves ranges of spans until that
-bound rules them out. It finds policies that are best at no shortage cost, which a sweep misses.
+and b costs less than the policy (S(a) - b, S(a)). The search is branch and bound: it halves ranges
+of spans until that bound rules them out. It finds policies that are best at no shortage cost.
 
 For backorders, and for lost sales at zero lead time, this is a proof. Under lost sales with a lead
 time a wider span can serve more, so the search is a heuristic, and also tries the spans near its
@@ -14,7 +14,6 @@ best. Where exact figures would be slow there, they come from a simulation.
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -24,25 +23,28 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import InputError
+from .._ties import significant
 from ..models.cycle_cost import interval_demand, shortfall, surplus
-from ..models.item import Item, lead_times, mean_demand
+from ..models.item import Item, lead_times, mean_demand, position_suffices
 from ..models.lost_sales.cycle import WAY_OUT
 from ..models.policy import NEVER_ORDER, SS
+from ..models.pricing import performance
 from ..models.renewal import MAX_LEVELS, Renewal
 from ..models.results import Performance
-from ..solver import SLOW_SECONDS, performance
 from .monte_carlo.estimator import Simulator
 from .monte_carlo.sample import Sample
-from .work import pricing_seconds
+from .statistics import half_width
+from .windows import economic_order_quantity
+from .work import pricing_seconds, warn_if_slow
 
 HIGHEST_TARGET = 1 - 1e-9
-QUICK_SECONDS = 2.0  # of `lost_sales.work`; a search by simulation takes about half as long
+QUICK_SECONDS = 2.0  # of `work`; a search by simulation takes about half as long
 _TIE = 1e-10  # relative difference in cost below which the narrower span is kept
+_ROUNDING = 1e-12  # a fill rate this little below its target meets it
 _NEARBY = 3  # spans on each side of the best, where the bound may not hold
 _SEARCH_CYCLES, _FINAL_CYCLES = 30_000, 400_000
 _SEARCH_TOLERANCE = 0.005  # a simulation splits no range that could save less than this share
 _FINALISTS, _RETRIALS = 8, 16  # spans that get a large sample, and samples for a close call
-_ERRORS = 2.75  # standard errors in half a 99% interval, from about 30 paths or more
 
 
 class Figures(NamedTuple):
@@ -58,7 +60,7 @@ class Figures(NamedTuple):
         return cls(figures.fill_rate, figures.orders_per_cycle, figures.mean_stock)
 
     def meets(self, target: float) -> bool:
-        return self.fill_rate - self.margin >= target
+        return self.fill_rate - self.margin >= target - _ROUNDING
 
     def cost(self, item: Item) -> float:
         """Ordering and holding, in money per cycle."""
@@ -79,7 +81,7 @@ def meet_target(item: Item, target: float, *, exact: bool = True) -> tuple[SS, F
         raise InputError("target_fill_rate", target, "give a share above 0 and at most 0.999999999")
     if not mean_demand(item):
         return NEVER_ORDER, Figures(1.0, 0.0, 0.0), "no demand, so there is nothing to stock"
-    if not item.shortage.loses_sales or not max(lead_times(item)):
+    if position_suffices(item):
         return *_Search(item, target, _ByRenewal(item)).run(_TIE)[0], ""
     seconds = exact_seconds(item, target)
     search = _Search(item, target, partial(_by_chain, item))
@@ -91,20 +93,18 @@ def meet_target(item: Item, target: float, *, exact: bool = True) -> tuple[SS, F
     if seconds == math.inf:
         advice = f"this item is past the size limit of an exact search under lost sales; {WAY_OUT}"
         raise InputError("target_fill_rate", target, advice)
-    if seconds >= SLOW_SECONDS:
-        message = f"this exact search may take about {seconds / 60:.0f} minute(s); {WAY_OUT}"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    warn_if_slow(seconds, "search")
     return *search.run(_TIE, _NEARBY)[0], ""
 
 
 def _estimate(item: Item, target: float) -> tuple[SS, Figures, str]:
     """Search on a small sample. Then set the best few spans' levels on a large, fresh one."""
-    simulator = Simulator(item, long_run=True)
+    simulator = Simulator(item, 1.0)
     small = simulator.sample(SS(0, _economic_span(item)), _SEARCH_CYCLES, seed=1, longest=1000)
-    rough = _Search(item, target, partial(_by_simulation, simulator, [small], 0.0))
+    rough = _Search(item, target, partial(_by_simulation, simulator, [small], False))
     best = [policy for policy, _ in rough.run(_SEARCH_TOLERANCE)[:_FINALISTS]]
     large = simulator.sample(best[0], _FINAL_CYCLES, seed=2)
-    fine = _Search(item, target, partial(_by_simulation, simulator, [large], _ERRORS))
+    fine = _Search(item, target, partial(_by_simulation, simulator, [large], True))
     fine.settle({policy.S - policy.s: policy.S for policy in best})
     policy, figures = fine.ranked()[0]
 
@@ -116,7 +116,7 @@ def _estimate(item: Item, target: float) -> tuple[SS, Figures, str]:
         if other.fill_rate + other.margin >= target and other.cost(item) < worthwhile
     ]:
         samples = (simulator.sample(policy, _FINAL_CYCLES, 3 + i) for i in range(_RETRIALS))
-        retried = _by_simulation(simulator, samples, _ERRORS, close)
+        retried = _by_simulation(simulator, samples, True, close)
         for levels, other in zip(close, retried, strict=True):
             if other.meets(target) and other.cost(item) < figures.cost(item):
                 policy, figures = SS(*levels), other
@@ -129,8 +129,7 @@ def _estimate(item: Item, target: float) -> tuple[SS, Figures, str]:
 
 def _economic_span(item: Item) -> int:
     """The economic order quantity, which says how wide a good span roughly is."""
-    span = math.sqrt(2 * item.fixed_cost * mean_demand(item) / item.holding_cost)
-    return min(max(round(span), 1), MAX_LEVELS)
+    return min(round(economic_order_quantity(item, item.holding_cost)), MAX_LEVELS)
 
 
 def exact_seconds(item: Item, target: float) -> float:
@@ -138,7 +137,7 @@ def exact_seconds(item: Item, target: float) -> float:
     waiting = _Search(item, target, _ByRenewal(item))  # as if the lost sales were backordered
     waiting.settle({1: 1})
     level = waiting.levels[1]
-    span = _economic_span(item) + round(mean_demand(item))
+    span = _economic_span(item) + round(significant(mean_demand(item)))
     narrow, wide = SS(level - 1, level), SS(level, level + span)
     return 20 * pricing_seconds(item, narrow) + 100 * pricing_seconds(item, wide)
 
@@ -160,7 +159,8 @@ class _Search:
         cover = self.target * mean * (1 + max(lead_times(item)) / item.periods)
 
         def guess(span: int, S: float) -> int:
-            return round(S + max(span - mean, 0))  # S stays put while nearly every review orders
+            # S stays put while nearly every review orders.
+            return round(significant(S + max(span - mean, 0)))
 
         self.settle({span: guess(span, cover) for span in (1, _economic_span(item))})
         widest = max(self._widest(self._least()), *self.levels)
@@ -197,8 +197,12 @@ class _Search:
     def ranked(self) -> list[tuple[SS, Figures]]:
         """The best policy of each settled span, from the cheapest on."""
         tie = self._least() * (1 + _TIE)
-        spans = sorted(self.levels, key=lambda q: (max(self._best(q).cost(self.item), tie), q))
+        spans = sorted(self.levels, key=lambda q: (self._rounded_cost(q, tie), q))
         return [(SS(self.levels[q] - q, self.levels[q]), self._best(q)) for q in spans]
+
+    def _rounded_cost(self, span: int, tie: float) -> float:
+        cost = self._best(span).cost(self.item)
+        return -math.inf if cost <= tie else significant(cost)
 
     def _promising(self, ranges: list[tuple[int, int]], cost: float) -> list[tuple[int, int]]:
         """The ranges between settled spans inside which the bound allows less than `cost`."""
@@ -220,7 +224,9 @@ class _Search:
         the mean stock is at least f (n / 2 - μ).
         """
         shelved = 2 * (cost / self.item.holding_cost / self.target + mean_demand(self.item))
-        return math.ceil(shelved if self.item.shortage.loses_sales else shelved / self.target)
+        return math.ceil(
+            significant(shelved if self.item.shortage.loses_sales else shelved / self.target)
+        )
 
     def _learn(self, levels: list[Levels]) -> None:
         if new := [pair for pair in levels if pair not in self.known]:
@@ -274,13 +280,13 @@ def _by_chain(item: Item, levels: Sequence[Levels]) -> list[Figures]:
 
 
 def _by_simulation(
-    simulator: Simulator, samples: Iterable[Sample], errors: float, levels: Sequence[Levels]
+    simulator: Simulator, samples: Iterable[Sample], cautious: bool, levels: Sequence[Levels]
 ) -> list[Figures]:
-    """Estimates, with a margin of so many standard `errors`."""
+    """Estimates, with their margins if `cautious`."""
     policies = [SS(max(s, 0), S) for s, S in levels]
     tallies = [simulator.tally(policies, sample) for sample in samples]
     orders, stock, lost, _ = simulator.outcome(np.concatenate(tallies, axis=1))
     served = 1 - lost / mean_demand(simulator.item)
-    margins = errors * served.std(axis=0, ddof=1) / math.sqrt(len(served))
+    margins = half_width(served) if cautious else np.zeros(len(policies))
     means = np.column_stack([served.mean(axis=0), orders.mean(axis=0), stock.mean(axis=0), margins])
     return [Figures(*row) for row in means.tolist()]

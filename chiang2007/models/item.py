@@ -31,9 +31,9 @@ class Item:
         fixed_cost: K, per order, paid on delivery.
         unit_cost: c, per unit, paid on delivery.
         discount: α^m, per cycle. At 1 the criterion is the long-run average cost.
-        continuous: Charge costs at every instant: the limit of ever shorter periods. `periods`
-            then only sets the unit of `lead_time`.
-        pattern: The relative mean demand of each of the m periods, from the review on; 0 is a
+        continuous: Ours. Charge costs at every instant: the limit of ever shorter periods.
+            `periods` then only sets the unit of `lead_time`.
+        pattern: Ours. The relative mean demand of the m periods, from the review on; 0 is a
             closed day. A cycle's demand keeps its distribution. By default periods are alike.
 
     Raises:
@@ -176,6 +176,11 @@ def lead_times(item: Item) -> Mapping[int, float]:
 def open_orders(item: Item) -> int:
     """How many earlier reviews can have an order still on its way at a review."""
     return max(max(lead_times(item)) - 1, 0) // item.periods
+
+
+def position_suffices(item: Item) -> bool:
+    """Whether the inventory position sums up the state: backorders, or no lead time."""
+    return not item.shortage.loses_sales or max(lead_times(item)) == 0
 
 
 def mean_demand(item: Item) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class SS:
 
     s: int
     S: int
+    cap: ClassVar[None] = None
 
     def __post_init__(self) -> None:
         vars(self).update(s=whole("s", self.s, least=None), S=whole("S", self.S, least=None))
@@ -45,6 +47,38 @@ class SS:
         """`decide` for many states, one a row."""
         positions = states.sum(axis=1)
         return np.where(positions <= self.s, self.S - positions, 0)
+
+
+@dataclass(frozen=True)
+class CappedSS:
+    """As `SS`, but no order passes `cap`. This rule is ours, and is not in the paper.
+
+    Under lost sales with a long lead time, it keeps a shop from ordering in lumps.
+
+    Attributes:
+        s: The reorder level, in units.
+        S: The order-up-to level, in units.
+        cap: The largest order, in units, or None for no limit.
+    """
+
+    s: int
+    S: int
+    cap: int | None
+
+    def __post_init__(self) -> None:
+        cap = None if self.cap is None else whole("cap", self.cap, least=1)
+        vars(self).update(vars(SS(self.s, self.S)), cap=cap)
+
+    def order(self, stock: int, open_orders: Iterable[int] = ()) -> int:
+        """Units to order, given `stock` on hand (negative for a backlog) and the open orders."""
+        return self.decide(whole("stock", stock, least=None), _checked(open_orders))
+
+    def decide(self, stock: int, open_orders: Sequence[int]) -> int:
+        position = stock + sum(open_orders)
+        return min(self.S - position, self.cap or self.S - position) if position <= self.s else 0
+
+    def decide_all(self, states: Ints) -> Ints:
+        return SS(self.s, self.S).decide_all(states).clip(0, self.cap)
 
 
 class OrderTable:
@@ -129,14 +163,9 @@ class OrderTable:
         return f"OrderTable(s={self.s}, S={self.S}, X_star={self.X_star})"
 
 
-Policy = SS | OrderTable
+Rule = SS | CappedSS  # a policy that looks at the position alone
+Policy = Rule | OrderTable
 NEVER_ORDER = SS(-1, 0)  # under lost sales
-
-
-def check_policy(policy: object) -> None:
-    """Refuse anything that is not a policy."""
-    if not isinstance(policy, Policy):
-        raise InputError("policy", policy, "give SS(s, S), or the .policy of a solution")
 
 
 def _checked(open_orders: Iterable[int]) -> list[int]:

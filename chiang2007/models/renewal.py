@@ -121,9 +121,10 @@ class Renewal:
         return series[:count] / -damping
 
 
-def renewal(item: Item) -> Renewal:
+def renewal(item: Item, discount: float | None = None) -> Renewal:
     """The (s, S) policies of an item whose inventory position sums up its state."""
-    return Renewal(*cycle_cost(item), item.fixed_cost, item.discount, item.shortage.loses_sales)
+    discount = item.discount if discount is None else discount
+    return Renewal(*cycle_cost(item), item.fixed_cost, discount, item.shortage.loses_sales)
 
 
 def _convolve(first: Floats, second: Floats) -> Floats:

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 
 from .policy import Policy
+
+
+def joined(*notes: str) -> str:
+    """One note from several, of which some may be empty."""
+    return "; ".join(filter(None, notes))
 
 
 class Report:
@@ -48,7 +53,7 @@ class Solution(Report):
     """What `solve` returns.
 
     Attributes:
-        policy: An `SS`, or for lost sales with a lead time an `OrderTable`.
+        policy: An `SS`, a `CappedSS` if asked for, or under lost sales an `OrderTable`.
         cost: Per cycle, as `evaluate` defines it.
         certificate: How far from the optimum the policy can be.
         note: Anything unusual, such as that it is best never to order. Otherwise empty.
@@ -114,10 +119,13 @@ class Estimate(Performance):
 
     Attributes:
         interval: A 99% confidence interval for `cost`.
+        note: Anything unusual, such as that the stock settles slowly. Otherwise empty.
     """
 
     interval: tuple[float, float]
+    note: str = field(default="", kw_only=True)
 
     def _lines(self) -> dict[str, str]:
         low, high = self.interval
-        return super()._lines() | {"99% interval for cost": f"{low:.4f} to {high:.4f}"}
+        lines = super()._lines() | {"99% interval for cost": f"{low:.4f} to {high:.4f}"}
+        return lines | ({"note": self.note} if self.note else {})

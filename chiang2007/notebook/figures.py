@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..beyond.simulation import simulate
 from ..models.cycle_cost import cycle_cost
 from ..models.item import Item, open_orders
 from ..models.policy import Policy
-from ..solver import solve
+from ..solver import simulate, solve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

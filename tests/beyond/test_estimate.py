@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,12 +10,10 @@ from reference import Programme
 from strategies import DEMANDS, items
 
 import chiang2007 as ch
-from chiang2007 import solver
+from chiang2007.beyond import simple_rule
 from chiang2007.beyond.bound import lower_bound
 from chiang2007.beyond.monte_carlo import estimate
 from chiang2007.beyond.monte_carlo.estimator import Simulator
-from chiang2007.beyond.monte_carlo.sample import Sample
-from chiang2007.beyond.simulation import draw_lead_times
 from chiang2007.beyond.windows import Windows
 from chiang2007.paper import LOST_SALES_CASE as EXAMPLE
 
@@ -96,8 +93,8 @@ def test_the_bound_turns_the_pattern_by_the_lead_time():
 )
 def test_a_simulated_cost_is_the_exact_one(changes):
     item, policy = replace(EXAMPLE, **changes), ch.SS(30, 110)
-    found = estimate.price(Simulator(item), policy)
-    assert abs(found.cost - ch.evaluate(item, policy)) < found.margin < 0.005 * found.cost
+    found = estimate.price(Simulator(item, item.discount), policy)
+    assert found.interval[0] < ch.evaluate(item, policy) < found.interval[1] < 1.005 * found.cost
     ours, exact = estimate.performance(item, policy), ch.performance(item, policy)
     for name in "orders_per_cycle", "mean_stock", "fill_rate":
         assert getattr(ours, name) == pytest.approx(getattr(exact, name), rel=0.003)
@@ -106,13 +103,13 @@ def test_a_simulated_cost_is_the_exact_one(changes):
 def test_a_policy_that_is_never_short_has_an_honest_interval():
     demand = ch.PeriodDemand({0: 1 - 0.8 * 23 / 24, 12: 0.6 * 23 / 24, 24: 0.2 * 23 / 24})
     item = weekly(demand=demand, periods=1, lead_time=2)  # its tables end in rounding errors
-    found = estimate.price(Simulator(replace(item, fixed_cost=0)), ch.SS(71, 72))
-    assert abs(found.cost - 0.05 * (72 - 3 * 11.5)) < found.margin < 0.001
+    found = estimate.price(Simulator(replace(item, fixed_cost=0), 1), ch.SS(71, 72))
+    assert found.interval[0] < 0.05 * (72 - 3 * 11.5) < found.interval[1] < found.cost + 0.001
 
 
 def test_the_interval_covers_as_often_as_it_says():
     item = replace(EXAMPLE, demand=ch.Poisson(3), lead_time=25, fixed_cost=2, discount=1)
-    policy, simulator = ch.SS(13, 24), Simulator(item)
+    policy, simulator = ch.SS(13, 24), Simulator(item, 1)
     exact, errors = ch.evaluate(item, policy), []
     for seed in range(100):
         sums = simulator.tally([policy], simulator.sample(policy, 15_000, seed))
@@ -137,24 +134,6 @@ def test_against_simulate(item):
     assert ours.interval[0] < plain.interval[1] and plain.interval[0] < ours.interval[1]
     assert ours.fill_rate == pytest.approx(plain.fill_rate, abs=0.003)
     assert ours.mean_stock == pytest.approx(plain.mean_stock, rel=0.01)
-
-
-def test_wide_lead_times_follow_the_rule_of_simulate():
-    item, rng = weekly(lead_time=WIDE), np.random.default_rng(0)
-    windows = Windows(item, 1.0)
-    ours = Sample(windows, np.ones(20), 4000, seed=0).lead.T
-    theirs = windows.lead_times.searchsorted([draw_lead_times(item, rng, 21) for _ in range(4000)])
-    for drawn in ours, theirs:
-        kinds = windows.kind[drawn[:, :-1], drawn[:, 1:]]
-        assert np.bincount(kinds.ravel()) / kinds.size == pytest.approx(windows.weights, abs=0.01)
-        assert np.abs(np.diff(windows.lead_times[drawn])).max() <= item.periods
-    assert "as in simulate" in good_rule(item).note
-
-
-def test_lead_times_that_never_mix_cost_their_average():
-    item, policy = weekly(5, {2: 0.7, 12: 0.3}, discount=0.98), ch.SS(15, 50)
-    each = [ch.evaluate(replace(item, lead_time=days), policy) for days in (2, 12)]
-    assert ch.evaluate(item, policy, exact=False) == pytest.approx(np.dot(each, [0.7, 0.3]), 0.003)
 
 
 @pytest.mark.parametrize(
@@ -236,7 +215,7 @@ def test_sizes_that_the_engine_refuses(item):
 
 
 def test_a_slow_exact_solve_warns_before_it_starts(monkeypatch):
-    monkeypatch.setattr(solver, "optimum", None)  # fails if the work begins
+    monkeypatch.setattr(simple_rule, "optimum", None)  # fails if the work begins
     with pytest.raises(RuntimeWarning, match=r"minute.*exact=False"):
         ch.solve(weekly(2500, 3, fixed_cost=0), form=ch.SS)
 
@@ -253,7 +232,7 @@ def test_exact_must_be_true_or_false(call):
 def test_an_item_that_the_bound_rules_out_needs_no_recursion(monkeypatch):
     thin = replace(EXAMPLE, shortage=ch.LostSales(10.2))
     cost = ch.solve(thin).cost
-    monkeypatch.delattr(solver, "optimum")
+    monkeypatch.delattr(simple_rule, "optimum")
     best = ch.solve(thin, form=ch.SS, exact=False)
     assert (best.policy.s, best.cost, best.estimated) == (-1, pytest.approx(cost), False)
 

@@ -1,22 +1,26 @@
-"""The search for a good (s, S) policy by simulation.
+"""The search for a good rule by simulation, on common random numbers.
 
 It starts from the best policy if lost sales waited. It scans widely around that on a small sample,
-walks downhill, and lets ever larger samples choose among ever fewer policies.
-That is a heuristic, whose error chapter 10 of the book measures.
+and refines the best few by pattern search (Hooke and Jeeves, 1961). Then ever more paths choose
+among ever fewer policies, as in successive halving (Karnin, Koren and Somekh, 2013). That is a
+heuristic, whose error chapter 10 of the book measures.
+
+Of policies that cost the same to eight digits, it takes the least S - s, then S, then cap.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, product
 
 import numpy as np
 
 from ..._arrays import Floats
+from ..._ties import significant
 from ...models.cycle_cost import StockCost
 from ...models.item import mean_demand
-from ...models.policy import SS
+from ...models.policy import SS, CappedSS, Rule
 from ...models.renewal import Renewal
 from ..windows import Windows
 from .estimator import Simulator
@@ -28,14 +32,15 @@ _GAINS = (0.0015, 0.003, 0.005)  # what must be at stake for each of those
 _LONGEST = 1000  # cycles in a path
 
 
-def first_guess(windows: Windows) -> SS:
+def first_guess(windows: Windows) -> Rule:
     """Roughly the best policy if lost sales waited, at π - c a unit. That must be positive."""
-    item, (low, before, end) = windows.item, windows.ahead
+    item, (low, before, end) = windows.item, _demand_ahead(windows)
     fixed_cost, keeping, margin = windows.prices
-    pack = max(int(min(windows.lot / 2000, mean_demand(item) / 100)), 1)  # large lots are slow
+    # Large lots are slow to search, so count them in packs.
+    pack = max(int(min(windows.lot / 2000, significant(mean_demand(item)) / 100)), 1)
 
-    def packed(chances: Floats) -> Floats:
-        return np.bincount((np.arange(len(chances)) + pack // 2) // pack, chances).astype(float)
+    def packed(pmf: Floats) -> Floats:
+        return np.bincount((np.arange(len(pmf)) + pack // 2) // pack, pmf).astype(float)
 
     G = StockCost(pack * keeping * packed(before + end) / 2, pack * margin * packed(end))
     demand = packed(windows.window(0, item.periods).demand)
@@ -43,77 +48,62 @@ def first_guess(windows: Windows) -> SS:
     return nearest(low + pack * best.s, low + pack * best.S)
 
 
-def search(simulator: Simulator) -> SS:
-    """The cheapest policy found among those that order."""
-    guess, (_, _, end) = first_guess(simulator.windows), simulator.windows.ahead
-    units = np.arange(len(end))
-    spread = math.sqrt(end @ (units - end @ units) ** 2)  # of the demand that an order must cover
-    steps = np.array([spread / 4, max(spread / 2, _span(guess) / 8)])
-    race = Race(simulator, simulator.sample(guess, _SCAN, 1, _LONGEST // 2))
-    leaders = race.descend(_valleys(race, guess, spread), steps, rounds=5)
-
-    # The noisier the item, the larger the next sample, and the more of the leaders are in doubt.
-    first, costs = leaders[0], race.costs[leaders[0]]
-    noise = (
-        costs.std() / math.sqrt(len(costs)) / (abs(race.mean(first)) or 1)
-    )  # 0 if all is certain
-    in_doubt = [p for p in leaders[:3] if race.mean(p) <= (1 + 2 * noise) * race.mean(first)]
-    cycles = np.clip(_SCAN * (noise / 0.001) ** 2, *_REFINE)
-    race = Race(simulator, simulator.sample(first, round(cycles), 2, _LONGEST))
-    best = race.descend(in_doubt or [first], steps / 3, rounds=3, jumps=leaders)[0]
-    for seed, gain in enumerate(_GAINS, 3):
-        if rivals := race.rivals(best, gain):
-            work = len(rivals) + 1 + 3 * len(simulator.windows.lead_times)  # drawing counts too
-            more = simulator.sample(first, _DECIDE // work, seed, _LONGEST)
-            best = race.extend([best, *rivals], more)
-    return best
+def search(simulator: Simulator) -> Rule:
+    """The cheapest (s, S) policy found among those that order."""
+    guess, spread = first_guess(simulator.windows), _spread(simulator.windows)
+    steps = np.array([spread / 4, max(spread / 2, _span(guess) / 8), 0])
+    ranking = Ranking(simulator, simulator.sample(guess, _SCAN, 1, _LONGEST // 2))
+    return _refined(ranking, _valleys(ranking, guess, spread), steps)
 
 
-def _valleys(race: Race, guess: SS, spread: float) -> list[SS]:
-    """The best policy of a scan, and the best in a few other valleys of the cost."""
-    windows, mean = race.simulator.windows, mean_demand(race.simulator.item)
-    # There is a valley for each number of cycles that an order lasts, a stride apart.
-    stride = max(mean, _span(guess) / 5)
-    spans = [1, *(span for k in range(-3, 3) if (span := _span(guess) + k * stride / 2) > 1)]
-    scan = [(guess.s - z * spread, span) for z in (-0.3, 0, 0.4, 0.8, 1.3, 2) for span in spans]
-    # A thin margin may not pay for covering the lead time.
-    lower = np.linspace(0, 0.8, 5) * guess.s
-    scan += [(s, span) for s in lower for span in (1, _span(guess), windows.lot)]
-    best = race.rank(nearest(s, s + span) for s, span in scan)[0]
-    if not windows.margin_over(10):  # then there is also a valley for each number of open orders
-        race.rank(nearest(best.s + d, best.S + d) for d in np.linspace(-0.2, 0.2, 25) * guess.s)
-
-    best, *others = race.rank(race.costs)
-    wider = [p for p in others if abs(_span(p) - _span(best)) > stride / 2]
-    close = [p for p in others if race.mean(p) < 1.03 * race.mean(best)]
-    guessed = [p for p in close if p in wider and _span(p) == _span(guess)]
-    apart = [p for p in close if abs(p.s - best.s) > max(_span(best), mean) / 2 + spread]
-    return [best, *wider[:1], *guessed[:1], *apart[:1]]
+def search_with_cap(simulator: Simulator, rule: Rule) -> Rule:
+    """The cheapest capped policy found, given the best `rule` without a cap."""
+    windows, item = simulator.windows, simulator.item
+    mean, spread = significant(mean_demand(item)), _spread(windows)
+    deviation = significant(math.sqrt(item.demand.moments(item.periods).variance * item.periods))
+    # A good cap is near a cycle's demand, or what a thin margin lets us sell of it, or one lot.
+    caps = [mean + z * deviation for z in (-1, -0.5, -0.2, 0, 0.3, 0.7, 1.5, 2.5)]
+    caps += [share * rule.S / windows.pipeline for share in (0.7, 0.85, 1)]
+    caps += [share * _span(rule) + k * mean for share, k in ((0.8, 0), (1, 0), (1, 0.5), (1, 1))]
+    reorder = [rule.s + z * spread for z in (0, 0.4, 1)] + [rule.S + spread]
+    scan = [nearest(s, s + span, cap) for s, span, cap in product(reorder, (1, _span(rule)), caps)]
+    ranking = Ranking(simulator, simulator.sample(rule, _SCAN, 1, _LONGEST // 2))
+    best, *others = ranking.rank(scan)
+    apart = [p for p in others if abs((p.cap or 0) - (best.cap or 0)) > deviation + _span(rule) / 4]
+    wider = [p for p in others if (_span(p) > 1) != (_span(best) > 1)]
+    steps = [spread / 4, max(deviation / 2, _span(rule) / 8), max(deviation / 4, _span(rule) / 10)]
+    return _refined(ranking, [best, *apart[:1], *wider[:1]], np.array(steps))
 
 
-class Race:
+def nearest(s: float, S: float, cap: float | None = None) -> Rule:
+    """The policy that orders, and has the whole levels nearest to these."""
+    top = max(round(S), 1)
+    low = min(max(round(s), 0), top - 1)
+    if cap is None:
+        return SS(low, top)
+    most = min(max(round(cap), 1), top)
+    return CappedSS(low, min(top, low + most), most)  # a higher S would change no order
+
+
+class Ranking:
     """The costs of policies on one sample, path by path."""
 
     def __init__(self, simulator: Simulator, sample: Sample) -> None:
         self.simulator, self.sample = simulator, sample
-        self.costs: dict[SS, Floats] = {}
+        self.costs: dict[Rule, Floats] = {}
+        self.means: dict[Rule, float] = {}
 
-    def mean(self, policy: SS) -> float:
-        """The cost of a policy that has been ranked."""
-        return float(self.costs[policy].mean())
-
-    def rank(self, policies: Iterable[SS]) -> list[SS]:
+    def rank(self, policies: Iterable[Rule]) -> list[Rule]:
         """Cheapest first."""
         policies = list(dict.fromkeys(policies))
         if new := [policy for policy in policies if policy not in self.costs]:
-            costs = self.simulator.run(new, self.sample, rough=True).cost
-            self.costs.update(zip(new, costs.T, strict=True))
-        return sorted(policies, key=self.mean)
+            self._add(new, self.sample)
+        return sorted(policies, key=lambda p: (self.means[p], _span(p), p.S, p.cap))
 
     def descend(
-        self, starts: list[SS], steps: Floats, rounds: int, jumps: Iterable[SS] = ()
-    ) -> list[SS]:
-        """Walk downhill from each start, or jump, and halve the steps where nothing is gained."""
+        self, starts: list[Rule], steps: Floats, rounds: int, jumps: Iterable[Rule] = ()
+    ) -> list[Rule]:
+        """Move from each start to its best neighbour or jump, or else halve its steps."""
         walks = dict.fromkeys(starts, steps)
         for _ in range(rounds):
             nearby = {at: [*_neighbours(at, sizes), *jumps] for at, sizes in walks.items()}
@@ -124,34 +114,96 @@ class Race:
             }
         return self.rank(walks)
 
-    def rivals(self, best: SS, share: float) -> list[SS]:
+    def rivals(self, best: Rule, share: float) -> list[Rule]:
         """Up to five policies that, for all the paths show, may beat `best` by that share."""
         room = {}
-        for policy, costs in self.costs.items():
-            gain = self.costs[best] - costs
-            room[policy] = gain.mean() + 3 * gain.std() / math.sqrt(len(gain))
-        likeliest = sorted(room, key=room.__getitem__, reverse=True)[:5]
-        return [policy for policy in likeliest if room[policy] > share * abs(self.mean(best))]
+        for policy in self.rank(self.costs):
+            gain = self.costs[best] - self.costs[policy]
+            room[policy] = significant(gain.mean() + 3 * gain.std() / math.sqrt(len(gain)))
+        likeliest = sorted(room, key=lambda policy: -room[policy])[:5]
+        return [policy for policy in likeliest if room[policy] > share * self.means[best]]
 
-    def extend(self, policies: list[SS], more: Sample) -> SS:
+    def extend(self, policies: list[Rule], more: Sample) -> Rule:
         """Keep only these policies, follow them along more paths, and return the cheapest."""
-        costs = zip(policies, self.simulator.run(policies, more, rough=True).cost.T, strict=True)
-        self.costs = {policy: np.append(self.costs[policy], new) for policy, new in costs}
-        return min(policies, key=self.mean)
+        self.costs = {policy: self.costs[policy] for policy in policies}
+        self._add(policies, more)
+        return self.rank(policies)[0]
+
+    def _add(self, policies: list[Rule], sample: Sample) -> None:
+        # A cost of 0 has no digits to keep, so the means have a small floor.
+        floor = 1e-3 * self.simulator.windows.prices[1]
+        for policy, new in zip(policies, self.simulator.run(policies, sample).cost.T, strict=True):
+            self.costs[policy] = np.append(self.costs[policy], new) if policy in self.costs else new
+            self.means[policy] = significant(floor + self.costs[policy].mean())
 
 
-def nearest(s: float, S: float) -> SS:
-    """The policy that orders, and has the whole levels nearest to these."""
-    top = max(round(S), 1)
-    return SS(min(max(round(s), 0), top - 1), top)
+def _refined(ranking: Ranking, starts: list[Rule], steps: Floats) -> Rule:
+    """Descend on the scan's sample, then on a larger one, and settle what is still in doubt."""
+    simulator, means = ranking.simulator, ranking.means
+    leaders = ranking.descend(starts, steps, rounds=5)
+    # The noisier the item, the larger the next sample, and the more of the leaders are in doubt.
+    first, costs = leaders[0], ranking.costs[leaders[0]]
+    noise = round(float(costs.std()) / math.sqrt(len(costs)) / abs(means[first]), 5)
+    in_doubt = [p for p in leaders[1:3] if means[p] <= (1 + 2 * noise) * means[first]]
+    cycles = round(np.clip(_SCAN * (noise / 0.001) ** 2, *_REFINE))
+    ranking = Ranking(simulator, simulator.sample(first, cycles, 2, _LONGEST))
+    best = ranking.descend([first, *in_doubt], steps / 3, rounds=3, jumps=leaders)[0]
+    for seed, gain in enumerate(_GAINS, 3):
+        if rivals := ranking.rivals(best, gain):
+            work = len(rivals) + 1 + 3 * len(simulator.windows.supplier.values)  # drawing counts
+            more = simulator.sample(first, _DECIDE // work, seed, _LONGEST)
+            best = ranking.extend([best, *rivals], more)
+    return best
 
 
-def _neighbours(policy: SS, steps: Floats) -> list[SS]:
-    """The policy, and those that the first step shifts or the second widens or narrows."""
-    shift, width = np.maximum(steps, 1)
-    moves = [(0, 0), (shift, shift), (width, 0), (0, width), (shift, shift - width)]
-    return [nearest(policy.s + k * ds, policy.S + k * dS) for ds, dS in moves for k in (1, -1)]
+def _valleys(ranking: Ranking, guess: Rule, spread: float) -> list[Rule]:
+    """The best policy of a scan, and the best in a few other valleys of the cost."""
+    windows, mean = ranking.simulator.windows, significant(mean_demand(ranking.simulator.item))
+    # There is a valley for each number of cycles that an order lasts, a stride apart.
+    stride = max(mean, _span(guess) / 5)
+    spans = [1, *(span for k in range(-3, 3) if (span := _span(guess) + k * stride / 2) > 1)]
+    scan = [(guess.s - z * spread, span) for z in (-0.3, 0, 0.4, 0.8, 1.3, 2) for span in spans]
+    # A thin margin may not pay for covering the lead time.
+    lower = np.linspace(0, 0.8, 5) * guess.s
+    scan += [(s, span) for s in lower for span in (1, _span(guess), windows.lot)]
+    best = ranking.rank(nearest(s, s + span) for s, span in scan)[0]
+    if not windows.margin_over(10):  # then there is also a valley for each number of open orders
+        ranking.rank(nearest(best.s + d, best.S + d) for d in np.linspace(-0.2, 0.2, 25) * guess.s)
+
+    best, *others = ranking.rank(ranking.costs)
+    wider = [p for p in others if abs(_span(p) - _span(best)) > stride / 2]
+    close = [p for p in others if ranking.means[p] < 1.03 * ranking.means[best]]
+    guessed = [p for p in close if p in wider and _span(p) == _span(guess)]
+    apart = [p for p in close if abs(p.s - best.s) > max(_span(best), mean) / 2 + spread]
+    return [best, *wider[:1], *guessed[:1], *apart[:1]]
 
 
-def _span(policy: SS) -> int:
+def _neighbours(policy: Rule, steps: Floats) -> list[Rule]:
+    """The policy, and those that the three steps shift, widen or narrow, or cap otherwise."""
+    shift, width, cap = np.maximum(steps, 1)
+    moves = [(0, 0, 0), (shift, shift, 0), (width, 0, 0), (0, width, 0), (shift, shift - width, 0)]
+    if policy.cap:
+        moves += [(0, 0, cap), (0, cap, cap), (shift, shift, -cap), (-cap / 2, cap / 2, cap)]
+    return [
+        nearest(policy.s + k * ds, policy.S + k * dS, policy.cap and policy.cap + k * dc)
+        for ds, dS, dc in moves
+        for k in (1, -1)
+    ]
+
+
+def _demand_ahead(windows: Windows) -> tuple[int, Floats, Floats]:
+    """`Windows.ahead`, whatever the last order's lead time."""
+    (low, before, end), supplier = windows.ahead, windows.supplier
+    shares = np.bincount(supplier.transitions()[1], supplier.pmf)
+    return low, shares @ before, shares @ end
+
+
+def _spread(windows: Windows) -> float:
+    """The standard deviation of the demand that an order must cover."""
+    pmf = _demand_ahead(windows)[2]
+    units = np.arange(len(pmf))
+    return significant(math.sqrt(pmf @ (units - pmf @ units) ** 2 + 0.01))
+
+
+def _span(policy: Rule) -> int:
     return policy.S - policy.s

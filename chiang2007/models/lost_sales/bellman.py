@@ -18,6 +18,7 @@ from ..._arrays import Floats, Ints
 from ..._progress import progress
 from ..item import Item
 from ..policy import OrderTable
+from ..results import Certificate
 from .anderson import Anderson
 from .cycle import WAY_OUT
 from .grid import Truncation, first_grid, is_provable, never_pays, widened
@@ -38,6 +39,15 @@ class Optimum(NamedTuple):
     upper: float
     grid: Truncation
     argument: str  # why the grid did not cut the answer; it starts "proved" or "checked"
+
+    @property
+    def cost(self) -> float:
+        """The optimal cost per cycle."""
+        return (self.lower + self.upper) / 2
+
+    def certificate(self, cost: float) -> Certificate:
+        """That of a policy which costs at most `cost`."""
+        return Certificate(max(cost - self.lower, 0.0), self.lower, self.argument)
 
 
 def optimum(item: Item, grid: Truncation | None = None) -> Optimum:

@@ -10,13 +10,17 @@ import numpy as np
 from ..._arrays import Floats, Ints
 from ..._checks import InputError
 from ..item import Item, open_orders
-from ..policy import SS, Policy
+from ..policy import OrderTable, Policy, Rule
 from .cycle import MAX_POSITION, WAY_OUT, Cycle, check_spread
 
 MAX_STATES = 5_000_000
 MAX_TRANSITIONS = 100_000_000
 _DIRECT_STATES = 800
 _BATCH = 2_000_000  # transitions built at a time
+
+
+class NeedsSciPy(InputError):
+    """A large chain where SciPy is not to be had, as in a browser."""
 
 
 class Visits(NamedTuple):
@@ -37,7 +41,7 @@ def cycle_for(item: Item, policy: Policy, discount: float) -> Cycle:
 def check_size(item: Item, policy: Policy) -> None:
     """Refuse a policy whose chain is known in advance to be too large."""
     _top(item, policy)
-    if isinstance(policy, SS) and most_states(policy, open_orders(item)) > MAX_STATES:
+    if isinstance(policy, Rule) and most_states(policy, open_orders(item)) > MAX_STATES:
         raise _too_large(policy)
 
 
@@ -56,7 +60,7 @@ def visits(cycle: Cycle, policy: Policy) -> Visits:
         states = np.arange(base)[:, None]
         orders = policy.decide_all(states)
         closing, _, usage = cycle.step(states, orders)
-        return Visits(states, _direct_shares(closing[0], cycle.discount), orders, *usage.T)
+        return Visits(states, dense_shares(closing[0], cycle.discount), orders, *usage.T)
 
     digits = base ** np.arange(cycle.depth + 1)  # a state is coded as one number in this base
     known = waiting = np.zeros(1, dtype=np.int64)
@@ -89,10 +93,10 @@ def _missing(codes: Ints, known: Ints) -> Ints:
     return np.asarray(codes[known.take(known.searchsorted(codes), mode="clip") != codes])
 
 
-def _direct_shares(chances: Floats, discount: float) -> Floats:
-    """Solve x = (1 - β) e₀ + β Pᵀ x. A trace of discount stands in for the limit at β = 1."""
+def dense_shares(chances: Floats, discount: float, start: int = 0) -> Floats:
+    """Solve x = (1 - β) e + β Pᵀ x, where e marks `start`. At β = 1, keep a trace of discount."""
     system = np.eye(len(chances)) - min(discount, 1 - 1e-12) * chances.T
-    shares = np.linalg.solve(system, np.eye(1, len(chances))[0])
+    shares = np.linalg.solve(system, np.eye(1, len(chances), start)[0])
     return np.asarray(shares / shares.sum(), dtype=np.float64)
 
 
@@ -100,10 +104,13 @@ def _shares(rows: Ints, columns: Ints, chances: Floats, count: int, discount: fl
     """The same, for a P that is given by its non-zero entries."""
     if count <= _DIRECT_STATES:
         dense = np.bincount(rows * count + columns, chances, count**2).astype(float, copy=False)
-        return _direct_shares(dense.reshape(count, count), discount)
+        return dense_shares(dense.reshape(count, count), discount)
 
-    from scipy import sparse  # slow to import, and only large chains need it
-    from scipy.sparse.linalg import gmres
+    try:
+        from scipy import sparse  # slow to import, and only large chains need it
+        from scipy.sparse.linalg import gmres
+    except ImportError:
+        raise NeedsSciPy("states", count, f"so many need SciPy; without it, {WAY_OUT}") from None
 
     matrix = sparse.eye_array(count, format="csr") - sparse.csr_array(
         (discount * chances, (columns, rows)), shape=(count, count)
@@ -118,13 +125,18 @@ def _shares(rows: Ints, columns: Ints, chances: Floats, count: int, discount: fl
     return np.asarray(start + change, dtype=np.float64)
 
 
-def most_states(policy: SS, depth: int) -> int:
-    """States with a position of at most S, and open orders of 0 or at least S - s units."""
+def most_states(policy: Rule, depth: int) -> int:
+    """States with a position of at most S, and open orders of 0 or from S - s units to the cap."""
     if policy.s < 0:
         return 1
-    least = policy.S - policy.s
+    most = policy.cap or policy.S
+    least = min(policy.S - policy.s, most)
     return sum(
-        math.comb(depth, placed) * math.comb(policy.S - placed * (least - 1) + 1, placed + 1)
+        math.comb(depth, placed)
+        * min(
+            math.comb(policy.S - placed * (least - 1) + 1, placed + 1),
+            (most - least + 1) ** placed * (policy.S - placed * least + 1),
+        )
         for placed in range(min(depth, policy.S // least) + 1)
     )
 
@@ -132,7 +144,10 @@ def most_states(policy: SS, depth: int) -> int:
 def _top(item: Item, policy: Policy) -> int:
     """The highest position, if a state up to it can be coded in 62 bits."""
     check_spread(item)
-    top = (policy.S if policy.s >= 0 else 0) if isinstance(policy, SS) else policy.highest_position
+    if isinstance(policy, OrderTable):
+        top = policy.highest_position
+    else:
+        top = policy.S if policy.s >= 0 else 0
     if top > MAX_POSITION or (open_orders(item) + 1) * math.log2(top + 2) > 62:
         raise _too_large(policy)
     return top

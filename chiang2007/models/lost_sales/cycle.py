@@ -152,9 +152,8 @@ def check_spread(item: Item) -> None:
     if spread > item.periods:
         advice = (
             f"its values span {spread} periods, more than the cycle of {item.periods}, so with "
-            "independent draws an order could overtake another, and without them the cost of lost "
-            "sales depends on how successive lead times are linked; simulate and "
-            "solve(item, form=SS, exact=False) follow one such rule"
+            "independent draws an order could overtake another; simulate and solve(item, form=SS, "
+            "exact=False) let a late order hold up those behind it"
         )
         raise InputError("lead_time", item.lead_time, advice)
 

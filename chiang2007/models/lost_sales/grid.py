@@ -46,7 +46,7 @@ def first_grid(item: Item) -> Truncation:
     check_spread(item)
     if never_pays(item):
         return Truncation(1, 1)
-    check_size(item, Truncation(int(mean_demand(item) / 2), 0))
+    check_size(item, Truncation(int(mean_demand(item) / 2), 1))
     edge = 0 if is_provable(item) else 1
     position = order = max(_highest_useful_level(item) + edge, 1)
     if open_orders(item):

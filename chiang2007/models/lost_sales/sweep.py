@@ -128,4 +128,4 @@ def _blocks(positions: Ints, grid: Truncation) -> list[tuple[Ints, Ints]]:
 
 def _first_best(costs: Floats, best: Floats) -> Ints:
     """The smallest order (axis 0) whose cost is the least, up to rounding."""
-    return np.asarray((costs <= best + 1e-14 * abs(best)).argmax(axis=0))
+    return np.asarray((costs <= best + 1e-14 * abs(best).max()).argmax(axis=0))
