@@ -29,6 +29,11 @@ def pictures(page):
     return sum("image/png" in output.get("data", {}) for output in outputs)
 
 
+def linked_pictures(page):
+    """How many it takes from files."""
+    return (ROOT / file(page)).read_text("utf-8").count("![")
+
+
 def tags(page):
     """The numbers that its equations carry, such as "(3)"."""
     text = "\n".join(cell.source for cell in cells(page))

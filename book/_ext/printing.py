@@ -51,18 +51,6 @@ def arrange_front_page(app: Sphinx, document: nodes.document) -> None:
         page.insert(page.index(part.parent), before)
 
 
-class WebOnlyOutputs(SphinxPostTransform):
-    """Drop an output that is only HTML. The explorer has a still picture too."""
-
-    formats = ("latex",)
-    default_priority = 3  # before MyST-NB chooses among an output's forms
-
-    def run(self, **_: Any) -> None:
-        for output in list(self.document.findall(nodes.container)):
-            if output.get("mime_type") == "text/html":
-                output.parent.remove(output)
-
-
 class ForPrint(SphinxPostTransform):
     formats = ("latex",)
     default_priority = 500
@@ -161,6 +149,5 @@ def display(tex: str) -> str:
 
 def setup(app: Sphinx) -> None:
     app.connect("doctree-read", arrange_front_page, priority=600)
-    app.add_post_transform(WebOnlyOutputs)
     app.add_post_transform(ForPrint)
     app.add_post_transform(Bibliography)

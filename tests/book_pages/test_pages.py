@@ -2,14 +2,20 @@
 
 import io
 import re
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from urllib.request import url2pathname
 
 import pytest
 from chapters import PAGES, ROOT, tags, typed
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_notebook
 from PIL import Image, ImageStat
 from playwright.sync_api import expect
+
+import chiang2007 as ch
+from chiang2007.paper import BASE_CASE
 
 HTML = ROOT / "_build" / "html"
 CLIPPED_MATHS = """() => [...document.querySelectorAll(".math")]
@@ -19,6 +25,11 @@ CLIPPED_MATHS = """() => [...document.querySelectorAll(".math")]
         return ink.left < box.left - 1 || (math.tagName == "SPAN" && ink.right > box.right + 1);
     })
     .map(math => math.textContent)"""
+UNLINKED_PROSE = """article => {
+    const copy = article.cloneNode(true);
+    copy.querySelectorAll("a, pre, code, .math, h1, h2, h3, summary").forEach(x => x.remove());
+    return copy.textContent;
+}"""
 
 pytestmark = [
     pytest.mark.xdist_group("pages"),
@@ -70,6 +81,8 @@ def test_page(visit, name):
     assert Path(url2pathname(pdf)).is_file()
     titles = page.locator(":is(.proposition, .exercise) > .admonition-title .caption-number")
     assert [title.strip() for title in titles.all_text_contents()] == typed(name)
+    prose = page.locator("article").evaluate(UNLINKED_PROSE)
+    assert re.findall(r".{20}(?<!\w)\((?:1?[1-9]|10)\)", prose) == []
     exercises = page.locator(".exercise").count()
     assert page.locator(".solution.toggle-hidden").count() == exercises
     for unfold in False, True:
@@ -165,3 +178,25 @@ def test_a_search_finds_the_textbook_name(browser, word):
     page.goto(f"{(HTML / 'search.html').as_uri()}?q={word}")
     expect(page.locator("#search-results a[href*='2_backorders']").first).to_be_visible()
     page.close()
+
+
+def test_a_click_moves_the_explorer(browser):
+    """No page shows it, but a reader's notebook may."""
+    code = """
+from chiang2007 import notebook, paper
+notebook.explorer(paper.BASE_CASE, [200, 1000], [6, 20], [20, 80])
+"""
+    cell = new_code_cell(code)
+    NotebookClient(new_notebook(cells=[cell])).execute()
+    page = browser.new_page()
+    page.set_content(cell.outputs[0].data["text/html"])
+    answer, curve = page.locator("#explorer .answer"), page.locator("#explorer polyline")
+    assert "s = 38, order up to S = 88" in answer.inner_text()
+    before = curve.get_attribute("points")
+
+    for slider in page.locator("#explorer input").all():
+        slider.click(position={"x": slider.bounding_box()["width"] - 2, "y": 8})
+    item = replace(BASE_CASE, shortage=ch.Backorder(1000), lead_time=20, fixed_cost=80)
+    best = ch.solve(item).policy
+    assert f"s = {best.s}, order up to S = {best.S}" in answer.inner_text()
+    assert curve.get_attribute("points") != before

@@ -5,9 +5,10 @@ import shutil
 import subprocess
 import sys
 from itertools import pairwise
+from xml.etree import ElementTree
 
 import pytest
-from chapters import PAGES, ROOT, pictures, typed
+from chapters import PAGES, ROOT, linked_pictures, pictures, typed
 
 PDF = ROOT / "_build" / "chiang2007.pdf"
 
@@ -23,6 +24,13 @@ def poppler(program, *arguments):
 @pytest.fixture(scope="module")
 def text():
     return poppler("pdftotext", "-layout", PDF, "-")
+
+
+@pytest.fixture(scope="module")
+def layout():
+    """Each line's place and font."""
+    xml = poppler("pdftohtml", "-xml", "-i", "-stdout", PDF)
+    return ElementTree.fromstring(re.sub(r"[\x00-\x1f]", " ", xml))
 
 
 def test_the_equations_carry_the_papers_numbers():
@@ -47,13 +55,36 @@ def test_propositions_and_exercises_carry_their_typed_numbers(text):
 
 def test_every_figure_is_printed():
     kinds = [line.split()[2] for line in poppler("pdfimages", "-list", PDF).splitlines()[2:]]
-    assert kinds.count("image") == sum(map(pictures, PAGES))
+    assert kinds.count("image") == sum(pictures(x) + linked_pictures(x) for x in PAGES)
 
 
-def test_chapters_are_numbered_once_and_no_markup_is_left(text):
-    chapters = re.findall(r"\f\s*(\d+) +(\S)", text)
-    assert [int(number) for number, _ in chapters] == list(range(1, len(PAGES)))
-    assert not any(first.isdigit() for _, first in chapters)
+def test_the_chapters_run_in_order_and_end_with_the_ledger(layout):
+    sizes = {font.get("id"): int(font.get("size")) for font in layout.iter("fontspec")}
+    lines = [(sizes[x.get("font")], "".join(x.itertext())) for x in layout.iter("text")]
+    size = next(size for size, words in lines if words == "Contents")
+    titles = " ".join(words for other, words in lines if other == size)
+    numbers = [str(n) for n in range(1, len(PAGES) - 1)]
+    assert re.findall(r"\b\d+\b|Appendix A", titles) == [*numbers, "Appendix A"]
+
+
+def test_the_bibliography_comes_before_the_appendix(text):
+    assert text.rindex("Analysis of Inventory") < text.index("Table A.1:")
+
+
+def test_no_page_is_almost_empty(layout):
+    """But for the title page and the last, each has something in its lower two thirds."""
+    for page in layout.findall("page")[1:-1]:
+        depths = [int(x.get("top")) / int(page.get("height")) for x in page.iter("text")]
+        assert any(1 / 3 < depth < 0.9 for depth in depths), page.get("number")
+
+
+def test_every_table_has_a_caption(text):
+    tex = (ROOT / "_build/latex/chiang2007.tex").read_text("utf-8")
+    captions = re.findall(r"Table [\dA]+\.\d+: \S", text)
+    assert len(captions) == tex.count(r"\tablesize{") > 50
+
+
+def test_no_markup_is_left(text):
     assert re.findall(r".*(?:\$\$|\]\(\w+\.|\\(?:tag|alpha|sum)|<details|\|--).*", text) == []
 
 
