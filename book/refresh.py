@@ -5,42 +5,82 @@ unchanged file.
 """
 
 import os
+import signal
 import sys
 from collections.abc import Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from pathlib import Path
+from subprocess import Popen
+from types import FrameType
+from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
 from traitlets.config import Config
 
 
-def execute(path: Path) -> str:
-    """The text of a notebook, with the outputs of a fresh run."""
-    notebook = nbformat.read(path, as_version=4)
-    # A kernel warns if its connection is not encrypted.
-    config = Config(KernelManager={"transport_encryption": "auto"})
-    client = NotebookClient(
-        notebook, config=config, record_timing=False, timeout=600
-    )
-    one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    client.execute(cwd=str(path.parent), env=os.environ | one_thread)
-    return f"{nbformat.writes(notebook)}\n"
+class Runs:
+    """Notebooks that run in the background, one on each core, until Ctrl-C.
+
+    Attributes:
+        texts: The text of each notebook, with the outputs of a fresh run.
+    """
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self._stopped = False
+        self._kernels: set[Popen[bytes]] = set()
+        signal.signal(signal.SIGINT, self._interrupt)
+        pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
+        self.texts = {path: pool.submit(self._execute, path) for path in paths}
+        pool.shutdown(wait=False)
+
+    def stop(self) -> None:
+        """Start no more cells, and end those under way."""
+        self._stopped = True
+        for kernel in list(self._kernels):
+            kernel.kill()
+
+    def _interrupt(self, number: int, frame: FrameType | None) -> None:
+        self.stop()  # a kernel has its own session, and so does not hear Ctrl-C
+        raise KeyboardInterrupt
+
+    def _go_on(self) -> None:
+        if self._stopped:
+            raise CancelledError
+
+    def _execute(self, path: Path) -> str:
+        def before_cell(**_: object) -> None:
+            self._kernels.add(client.km.provisioner.process)
+            self._go_on()
+
+        self._go_on()
+        notebook = nbformat.read(path, as_version=4)
+        # A kernel warns if its connection is not encrypted.
+        config = Config(KernelManager={"transport_encryption": "auto"})
+        client: Any = NotebookClient(
+            notebook, config=config, record_timing=False, timeout=600
+        )
+        client.on_cell_start = before_cell
+        one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        client.execute(cwd=str(path.parent), env=os.environ | one_thread)
+        return f"{nbformat.writes(notebook)}\n"
 
 
-def start(paths: Iterable[Path]) -> dict[Path, Future[str]]:
-    """Execute notebooks in the background, one on each core."""
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
-    runs = {path: pool.submit(execute, path) for path in paths}
-    pool.shutdown(wait=False)
-    return runs
+def main(names: list[str]) -> None:
+    book = Path(__file__).parent
+    chapters = sorted([*book.glob("*.ipynb"), *book.glob("beyond/*.ipynb")])
+    runs = Runs([Path(name) for name in names] or chapters)
+    try:
+        for path, text in runs.texts.items():
+            print(path, file=sys.stderr)
+            fresh = path.with_name(f".{path.name}")  # Ctrl-C must not cut a chapter
+            fresh.write_text(text.result(), encoding="utf-8", newline="\n")
+            fresh.replace(path)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    finally:
+        runs.stop()
 
 
 if __name__ == "__main__":
-    book = Path(__file__).parent
-    chapters = sorted([*book.glob("*.ipynb"), *book.glob("beyond/*.ipynb")])
-    for path, run in start(
-        [Path(name) for name in sys.argv[1:]] or chapters
-    ).items():
-        print(path, file=sys.stderr)
-        path.write_text(run.result(), encoding="utf-8", newline="\n")
+    main(sys.argv[1:])

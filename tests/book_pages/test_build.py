@@ -1,19 +1,27 @@
 """The machinery that builds and publishes the book."""
 
+import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
+import time
 import tomllib
 
 import nbformat
+import psutil
 import pytest
 import yaml
 from chapters import PAGES, ROOT, file
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from pybtex.database import parse_file
 
+from book import portable
 from book._ext.links import Style
+
+JUPYTER_BOOK = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+BUILD = [*JUPYTER_BOOK, "build", ".", "--warningiserror", "--keep-going"]
 
 
 @pytest.fixture
@@ -33,9 +41,7 @@ def build(tmp_path):
             cells = [*map(new_markdown_cell, markdown)]
             cells.append(new_code_cell("import model\nmodel.ANSWER"))
             nbformat.write(new_notebook(cells=cells), tmp_path / "one.ipynb")
-        command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-        options = ["build", ".", "--warningiserror", "--keep-going"]
-        return subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, text=True)
+        return subprocess.run(BUILD, cwd=tmp_path, capture_output=True, text=True)
 
     return run
 
@@ -47,6 +53,66 @@ def test_a_build_is_quiet_and_never_stale(build, tmp_path):
     assert "987654" in (tmp_path / "_build/html/one.html").read_text("utf-8")
     crash = build("raise ValueError('the model broke')")
     assert crash.returncode != 0 and "the model broke" in crash.stderr
+
+
+def test_two_builds_can_share_a_run(build, tmp_path, monkeypatch):
+    monkeypatch.setenv("BOOK_RUNS", str(tmp_path / "_build/runs"))
+    assert build("ANSWER = 987654", "# One").returncode == 0
+    shutil.rmtree(tmp_path / "_build/html")
+    assert build("raise ValueError('run again')").returncode == 0
+    assert "987654" in (tmp_path / "_build/html/one.html").read_text("utf-8")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+@pytest.mark.parametrize("refresh", [False, True], ids=["book", "refresh"])
+def test_ctrl_c_stops_the_kernels_and_the_notebooks_that_wait(build, tmp_path, refresh):
+    endless = "import os, time\nopen(f'{os.getpid()}.pid', 'w').close()\ntime.sleep(600)"
+    names = [f"chapter{number}.ipynb" for number in range(6)]  # more than run at once
+    for name in names:
+        cells = [new_markdown_cell("# Title"), new_code_cell(endless)]
+        nbformat.write(new_notebook(cells=cells), tmp_path / name)
+    toc = {"format": "jb-book", "root": "index", "chapters": [{"file": name} for name in names]}
+    (tmp_path / "_toc.yml").write_text(yaml.dump(toc))
+    before = [(tmp_path / name).read_bytes() for name in names]
+
+    command = [sys.executable, "book/refresh.py", *names] if refresh else BUILD
+    process = subprocess.Popen(command, cwd=tmp_path, start_new_session=True)
+    try:
+        while not any(tmp_path.glob("*.pid")):
+            assert process.poll() is None
+            time.sleep(0.1)
+        kernels = psutil.Process(process.pid).children()
+        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        assert process.wait(60) != 0
+    finally:
+        process.kill()
+    assert kernels and not any(kernel.is_running() for kernel in kernels)
+    assert len([*tmp_path.glob("*.pid")]) < len(names)
+    assert [(tmp_path / name).read_bytes() for name in names] == before
+
+
+def test_portable_runs_a_command_under_other_arithmetic():
+    own = portable.arithmetic({})
+    if not all(own):
+        pytest.skip("this machine's BLAS or vector code cannot be switched")
+    command = [sys.executable, "-c", f"{portable.PROBE}\nraise SystemExit(7)"]
+    process = subprocess.run(
+        [sys.executable, portable.__file__, *command],
+        env=os.environ | {"OPENBLAS_VERBOSE": "2"},
+        capture_output=True,
+        text=True,
+    )
+    assert process.returncode == 7 and process.stdout.splitlines()[-1] == ""
+    assert re.search(r"Core: (\w+)", process.stderr)[1] != own.kernel
+
+
+def test_portable_fails_where_no_switch_takes_effect(monkeypatch, capsys):
+    for vector_code, message in ("AVX2", "still uses AVX2"), ("", "nothing was run"):
+        fixed = portable.Arithmetic("Haswell", vector_code)
+        monkeypatch.setattr(portable, "arithmetic", lambda _, fixed=fixed: fixed)
+        with pytest.raises(SystemExit, match=message):
+            portable.main([sys.executable, "-V"])
+        assert "no kernel but Haswell" in capsys.readouterr().out
 
 
 def test_a_wrong_number_or_link_fails_the_build(build):
