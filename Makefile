@@ -3,12 +3,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 ENV := .venv/.installed
 PEERS := .venv-peers
+NBVAL := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --nbval --nbval-current-env book
 TABLES := table1 table2 table3 table4 table5
 
 # Keeps any other Jupyter kernel called "python3" from winning over this environment's.
 export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
 
-.PHONY: book lab pdf test tables $(TABLES) refresh results bench clean
+.PHONY: book lab pdf site serve test portable tables $(TABLES) refresh results bench clean
 
 book: $(ENV)
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
@@ -20,14 +21,29 @@ lab: $(ENV)
 pdf: $(ENV)
 	$(BIN)/python book/pdf.py
 
-test: export OMP_NUM_THREADS := 1
-test: export OPENBLAS_NUM_THREADS := 1
+# The notebooks run once, for both forms. The PDF comes first, so that the pages can link to it.
+site: export BOOK_RUNS := $(CURDIR)/_build/runs
+site: $(ENV)
+	rm -rf _build/runs
+	$(MAKE) --no-print-directory pdf
+	$(MAKE) --no-print-directory book
+	$(BIN)/python -m book.site
+
+serve: $(ENV)
+	$(BIN)/python -m book.site.serve $(if $(PORT),--port $(PORT))
+
+test portable: export OMP_NUM_THREADS := 1
+test portable: export OPENBLAS_NUM_THREADS := 1
 test: $(ENV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --nbval --nbval-current-env book
+	$(NBVAL)
+
+portable: $(ENV)
+	$(BIN)/python book/portable.py $(BIN)/chiang2007 validate
+	$(BIN)/python book/portable.py $(NBVAL)
 
 tables: $(TABLES)
 
@@ -43,7 +59,7 @@ results: $(ENV)
 	$(BIN)/python -m book.studies $(STUDY)
 
 bench: $(ENV) $(PEERS)/.installed
-	$(BIN)/python tests/benchmarks/run.py $(PEERS)/bin/python book/reference/speed.md
+	$(BIN)/python tests/benchmarks/run.py $(PEERS)/bin/python book/reference/speed.md $(ONLY)
 
 clean:
 	rm -rf _build

@@ -14,7 +14,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-24.04
-    timeout-minutes: 40
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
@@ -22,13 +22,11 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements.txt
-      - name: Build the book and the PDF, and test
+      - name: Build the site, and test
         run: .ci/run
-      - name: Put the PDF beside the pages
-        run: cp _build/chiang2007.pdf _build/html/
       - uses: actions/upload-pages-artifact@v5
         with:
-          path: _build/html
+          path: _build/site
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
