@@ -56,9 +56,9 @@ class ForPrint(SphinxPostTransform):
     default_priority = 500
 
     def run(self, **_: Any) -> None:
+        self.unbox()
         add_captions(self.document)
         self.unfold()
-        self.unbox()
         self.mark_outputs()
         for equation in list(self.document.findall(nodes.math_block)):
             before = equation.previous_sibling()

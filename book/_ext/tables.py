@@ -17,13 +17,15 @@ SIZES = 9, 8, 7, 6  # points
 CAPTION = re.compile(r"(?:<!-- Table: |<summary>)(.*?)(?: -->|</summary>)")
 
 
+def is_heading(node: nodes.Element) -> bool:
+    return isinstance(node, nodes.title) and isinstance(node.parent, nodes.section)
+
+
 def add_captions(document: nodes.document) -> None:
     heading: nodes.Element = nodes.title()
     waiting: list[str] = []
     for node in list(document.findall(nodes.Element)):
-        if isinstance(node, nodes.title | nodes.rubric) and isinstance(
-            node.parent, nodes.section
-        ):
+        if isinstance(node, nodes.rubric) or is_heading(node):
             heading, waiting = node, []
         elif isinstance(node, nodes.raw):
             following = node.next_node(descend=False, siblings=True)
