@@ -20,7 +20,13 @@ from chiang2007.planning.fit import demand_with
 
 from . import Rows
 
-SIGNS = {"short replay": "own history", "stock-out": "zeros", "seasons": "seasons"}
+SIGNS = {
+    "too few sales": "too few",
+    "dominant figure": "dominated",
+    "short replay": "own history",
+    "stock-out": "zeros",
+    "seasons": "seasons",
+}
 TARGETS = (0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)
 
 
@@ -33,15 +39,15 @@ def false_alarms() -> Rows:
         "lumpy": (rng.random(size) < 0.15) * rng.geometric(0.1, size),
     }
     for kind, units in kinds.items():
-        notes = ch.plan(
+        warnings = ch.plan(
             history=pd.DataFrame(units).add_prefix("part "),
             lead_time=2,
             holding_cost=1,
             shortage="backorder",
             shortage_cost=19,
-        )["note"]
-        yield {"sales": kind, "items": len(notes)} | {
-            sign: 100 * notes.str.contains(words).mean()
+        )["warning"]
+        yield {"sales": kind, "items": len(warnings)} | {
+            sign: 100 * warnings.str.contains(words).mean()
             for sign, words in SIGNS.items()
         }
 

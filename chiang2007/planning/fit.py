@@ -29,6 +29,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._checks import InputError, non_negative, whole
+from .._ties import significant
 from ..models.demand import NegativeBinomial, Poisson
 
 SHORT_HISTORY = 20  # periods
@@ -102,8 +103,8 @@ def fit_predictive(
         mean, errors = float(pattern.mean()), sales - pattern[weekdays[times]]
         counted += ", by weekday"
     variance = max(_window_variance(sales, errors, window), mean) * (1 + window / len(sales))
-    variance = float(f"{variance * periods:.12g}")  # the last bits depend on the processor
-    return _described(mean * periods, variance, times, sales, counted), pattern
+    fit = _described(mean * periods, significant(variance * periods), times, sales, counted)
+    return fit, pattern
 
 
 def varies_by_weekday(history: Floats) -> bool:

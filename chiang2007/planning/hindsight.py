@@ -11,7 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import Floats, Ints
-from ..models.policy import SS
+from .._ties import significant
+from ..models.policy import Rule
 from .fit import exceeds, selling_periods
 
 WELL_SHORT = 0.05  # a replay is well short if its fill rate is this far below the promise
@@ -26,7 +27,7 @@ _LAGS = (1, 12, 52)  # the next week or month, and a year of months or of weeks
 
 def replay(
     history: Floats,
-    policy: SS,
+    policy: Rule,
     *,
     periods: int,
     lead_time: int,
@@ -42,14 +43,15 @@ def replay(
     if not len(times):
         return None
     start, sales = int(times[0]), history[times]
-    drawn = np.diff(np.round(np.round(np.isnan(history).cumsum() * sales.mean(), 9)), prepend=0)
+    drawn = np.diff(np.round(np.isnan(history).cumsum() * significant(sales.mean())), prepend=0)
     demands = (np.nan_to_num(history) + drawn)[start : times[-1] + 1]
     stock = position = float(policy.S)
     due: dict[int, float] = {}
     opening = []
     for period, demand in enumerate(demands.tolist(), start):
         if period % periods == first_review and position <= policy.s + 1e-9:
-            due[period + lead_time], position = policy.S - position, policy.S
+            raised = min(policy.S, position + (policy.cap or math.inf))
+            due[period + lead_time], position = raised - position, raised
         stock += due.pop(period, 0.0)
         opening.append(stock)
         taken = min(demand, stock) if loses_sales else demand

@@ -15,7 +15,7 @@ from ..beyond.target import Figures, meet_target
 from ..models.demand import Demand, Poisson
 from ..models.item import Item
 from ..models.lost_sales.cycle import WAY_OUT
-from ..models.policy import SS
+from ..models.policy import SS, CappedSS, Rule
 from ..solver import performance, solve
 from . import hindsight
 from .columns import COLUMNS, SHORTAGES, checked
@@ -39,7 +39,7 @@ class _Demand(NamedTuple):
 
 class _Answer(NamedTuple):
     item: Item
-    policy: SS
+    policy: Rule
     cost: float
     figures: Figures
     notes: list[str]
@@ -149,6 +149,7 @@ class Planner:
             "mean_stock": figures.mean_stock,
             "order": policy.order(position) if "stock" in values else None,
             "replayed_fill_rate": replayed,
+            "cap": policy.cap,
         }, notes + [WARNING + warning for warning in warnings if warning]
 
     def _solve(
@@ -165,11 +166,16 @@ class Planner:
             policy, figures, note = meet_target(item, values["target_fill_rate"], exact=self.exact)
             if "shortage_cost" in values:
                 notes.append("planned for the target, so the shortage cost is not used")
+            if self.capped:
+                notes.append("no cap is searched for under a target fill rate")
             return _Answer(item, policy, figures.cost(item), figures, [*notes, note])
-        best = solve(item, form=SS, exact=self.exact)
-        policy = SS(best.policy.s, best.policy.S)
-        figures = Figures.of(performance(item, policy, exact=not best.estimated))
-        return _Answer(item, policy, best.cost, figures, [*notes, best.note])
+        best = solve(item, form=CappedSS if self.capped else SS, exact=self.exact)
+        rule = (
+            best.policy if isinstance(best.policy, CappedSS) else SS(best.policy.s, best.policy.S)
+        )
+        figures = Figures.of(performance(item, rule, exact=not best.estimated))
+        notes.append(best.note.replace("form=CappedSS", "--capped"))
+        return _Answer(item, rule, best.cost, figures, notes)
 
     def _demand(self, row: ItemRow, values: Mapping[str, Any], left_out: Ints | None) -> _Demand:
         column = self.history.find(row.name) if self.history else None
@@ -249,11 +255,12 @@ class Planner:
             return ""
         if not len(periods := hindsight.outliers(sales)):
             return ""
-        named = " and ".join(f"{sales[t]:.15g} ({self._labels[t]})" for t in periods)
+        named = " and ".join(f"{sales[t]:.15g} units ({self._labels[t]})" for t in periods)
         warning = f"{WARNING}the history is dominated by {named}, which may be a slip"
         with suppress(*_FAILURES):  # if the row has another fault, its error names that
             policy = self._solve(row, values, left_out=periods).policy
             warning += f": with that left blank, the plan would be s = {policy.s}, S = {policy.S}"
+            warning += f", cap = {policy.cap}" if policy.cap else ""
         return warning
 
     def _first_review(self) -> int:

@@ -190,6 +190,29 @@ def test_a_long_replay_finds_the_exact_fill_rate(rng, shortage, lead_time):
     assert rate == pytest.approx(ch.performance(item, policy).fill_rate, abs=0.008)
 
 
+def test_a_replay_obeys_the_cap():
+    # After the first period's 5 units, 2 arrive in each, where 3 are wanted.
+    sales, rule = np.array([5.0, 3, 3, 3]), ch.CappedSS(4, 5, 2)
+    assert replay(sales, rule, periods=1, lead_time=0, loses_sales=True) == pytest.approx(11 / 14)
+
+
+def test_a_capped_plan_is_what_the_library_gives():
+    item = ch.Item(demand=ch.Poisson(2), lead_time=2, holding_cost=1, shortage=ch.LostSales(4))
+    lost = {"demand_mean": 2, "lead_time": 2, "holding_cost": 1, "shortage": "lost", "stock": 0}
+    kinds = [{}, {"shortage": "backorder"}, {"target_fill_rate": 0.9, "lead_time": 0}]
+    items = Items("items", [], [ItemRow("a", "line 2", kind) for kind in kinds])
+    capped = Planner(items, None, lost | {"shortage_cost": 4}, capped=True)
+    row, *uncapped = capped
+    rule = ch.solve(item, form=ch.CappedSS, exact=False).policy
+    assert capped.headings[-3:] == ["order", "warning", "cap"]
+    assert (row["s"], row["S"], row["cap"], row["order"]) == (rule.s, rule.S, rule.cap, rule.cap)
+    assert all(x["cap"] is None and "no cap" in x["note"] for x in uncapped)
+
+    plain = Planner(items, None, lost | {"shortage_cost": 4})
+    note = next(iter(plain))["note"]
+    assert "cap" not in plain.headings and "--capped" in note and "CappedSS" not in note
+
+
 def test_a_given_demand_is_replayed_too(rng):
     items = Items("items", ["demand_mean"], [ItemRow("0", "line 2", {"demand_mean": 5})])
     (row,) = plans(rng.poisson(15, (1, 50)), items=items)
@@ -228,12 +251,12 @@ def test_a_stock_out_beside_idle_items_is_no_closure(rng):
     assert not planner(rng.poisson(9 * np.resize(WEEK, 364), (5, 364)), 0).messages  # Sundays
 
 
-@pytest.mark.parametrize("slips", [[400], [4006381333931], [40011, 900]])
+@pytest.mark.parametrize("slips", [[400], [4006381333931], [700, 500]])
 def test_a_figure_that_dominates_is_named_with_the_plan_without_it(rng, slips):
     sales = np.tile(rng.poisson(9.0, 80), (2, 1)).astype(float)
     sales[0, 30 : 30 + len(slips)], sales[1, 30 : 30 + len(slips)] = slips, np.nan
     slipped, clean = plans(sales, lead_time=2)
-    assert all(f"{x} (p{t})" in slipped["warning"] for t, x in enumerate(slips, 30))
+    assert all(f"{x} units (p{t})" in slipped["warning"] for t, x in enumerate(slips, 30))
     assert f"would be s = {clean['s']}, S = {clean['S']}" in slipped["warning"]
     assert not clean["warning"] and not plans(sales, fit="moments")[0]["warning"]
 
