@@ -134,6 +134,14 @@ def test_recursion_17_to_19_on_random_items(item):
     assert high - low < 0.01
 
 
+def test_of_orders_that_tie_the_smallest_is_taken():
+    # In the last cycle an order arrives at the horizon, and is sold back at cost.
+    costs = {"holding_cost": 0.93, "shortage": ch.LostSales(8.39), "unit_cost": 2.03}
+    item = ch.Item(demand=ch.PeriodDemand({1: 1}), periods=3, lead_time=3, **costs)
+    _, _, Z = assert_every_horizon_agrees(item, 10, 3)
+    assert not any(Z[1, X] for X in range(11))
+
+
 @pytest.mark.parametrize(("penalty", "s"), [(12.08, 11), (12.10, 10)])
 def test_the_reorder_level_can_fall_as_a_lost_sale_gets_dearer(penalty, s):  # chapter 4
     lots = {"demand": ch.CompoundPoisson(1.5, {4: 1}), "holding_cost": 0.8, "fixed_cost": 0.5}
