@@ -1,12 +1,18 @@
 """The examples, counts and names that are typed into Markdown files are the package's."""
 
 import doctest
+import math
 import re
 
 import pytest
+from chapters import PAGES, file
+from PIL import Image
 
 import chiang2007 as ch
+from book.studies import front_page
 from chiang2007 import notebook, paper
+
+OPENINGS = ["README.md", "book/index.md"]
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +23,9 @@ def counts():
 
 
 def text_of(path):
-    return " ".join(path.read_text(encoding="utf-8").split())
+    """A page's words, on one line and without the marks of its links."""
+    text = " ".join(path.read_text(encoding="utf-8").split())
+    return re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", text)
 
 
 def test_the_readmes_example(root):
@@ -26,20 +34,61 @@ def test_the_readmes_example(root):
     assert result.failed == 0
 
 
-def test_the_readmes_counts(root, counts):
-    verdict = (
-        "Of its {all} independent results, its equations give {reproduced} as printed, and a "
-        "named cause explains {explained}. Of the rest, {close} are close, {misprint} is a "
-        "misprint and {differs} differs."
+@pytest.mark.parametrize("page", OPENINGS)
+def test_the_counts_of_the_ledger(root, counts, page):
+    for claim in (
+        "Of its {all} independent results, {reproduced} match to the last digit, and we can say "
+        "why {explained} more do not",
+        "{close} are one off in the last digit, {misprint} is a misprint or damage in our copy, "
+        "and {differs} count of cycles differs",
+    ):
+        assert claim.format_map(counts) in text_of(root / page)
+
+
+@pytest.mark.parametrize("page", OPENINGS)
+def test_what_the_textbook_model_costs_the_pictured_shop(root, page):
+    textbook, best = paper.end_of_cycle(front_page.SHOP), ch.solve(front_page.SHOP)
+    extra = ch.evaluate(front_page.SHOP, textbook) / best.cost - 1
+    claim = f"up to {textbook.S} units where {best.policy.S} is right, and pay {extra:.0%} more"
+    assert claim in text_of(root / page)
+    assert f"results/{front_page.PICTURE.name}" in (root / page).read_text("utf-8")
+
+
+def test_the_picture_is_not_stale():
+    stock = front_page.stock_by_day()
+    with Image.open(front_page.PICTURE) as picture:
+        assert picture.info["Comment"] == str(stock), "run make results STUDY=front_picture"
+    assert notebook.stored("front_picture")["stock"].tolist() == stock
+
+
+def test_the_readmes_stopping_rules(root):
+    rules = notebook.stored("stopping_rules").groupby(["source", "equal"])
+    first, strict, random = map(rules.get_group, [("Table 5", 2), ("Table 5", 5), ("random", 5)])
+    *cheap, dear = sorted(first.loc[~first["optimal"], "extra"])
+    claim = (
+        f"misses the optimum in {len(cheap) + 1} of our {len(first)} problems: {len(cheap)} misses "
+        f"cost under {math.ceil(1000 * cheap[-1]) / 1000}%, and one costs {dear:.0f}%. Its "
+        f"stricter rule finds all {strict['optimal'].sum()}, but misses "
+        f"{(~random['optimal']).sum()} of {len(random)} random items."
     )
-    assert verdict.format_map(counts) in text_of(root / "README.md")
+    assert claim in text_of(root / "README.md")
 
 
-def test_the_front_pages_counts(root, counts):
-    page = text_of(root / "book/index.md")
-    assert f"{counts['all']} independent results" in page
-    statuses = "reproduced", "explained", "close", "misprint", "differs"
-    assert re.findall(r"\| (\d+) \|", page) == [str(counts[status]) for status in statuses]
+def test_the_readmes_speed_ratios_are_the_benchmarks(root):
+    table = (root / "book/reference/speed.md").read_text("utf-8")
+    claims = re.findall(r"([\d,.]+) times as fast as (\w+)", text_of(root / "README.md"))
+    assert len(claims) == 2
+    for ratio, peer in claims:
+        (row,) = re.findall(rf"^\|.*\| {peer} +\|.*", table, re.M)
+        assert ratio == row.split("|")[-2].split()[0]
+
+
+def test_the_readmes_links_and_make_targets_exist(root):
+    readme = (root / "README.md").read_text("utf-8")
+    linked = set(re.findall(r"\]\((book/[^)#]+)", readme))
+    assert linked == {file(page) for page in PAGES} - {"book/index.md"}
+    targets = re.findall(r"^(\w+):", (root / "Makefile").read_text("utf-8"), re.M)
+    assert set(" ".join(re.findall(r"^make ([\w ]+)", readme, re.M)).split()) <= set(targets)
 
 
 def test_every_public_name_is_documented(root):
