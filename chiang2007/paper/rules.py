@@ -15,6 +15,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+from .._ties import significant
+
 STATUSES = ["reproduced", "explained", "close", "differs", "unavailable", "misprint"]
 NEAR_TIE = 0.01  # per cent
 COSTS = ["cost", "coarse_cost", "hadley_whitin_cost"]
@@ -77,8 +79,8 @@ class Number:
 
 
 def rounded(value: float, like: str) -> float:
-    """`value` to as many decimals as `like` has. Its last bits go first, so they tip nothing."""
-    return round(round(float(value), 9), _decimals(like))
+    """`value` to as many decimals as `like` has."""
+    return round(significant(value), _decimals(like))
 
 
 def _decimals(digits: str) -> int:
