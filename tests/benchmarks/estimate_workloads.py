@@ -1,4 +1,4 @@
-"""Timed jobs for `solve(exact=False)`. Each should take under half a second."""
+"""Timed jobs for `solve(exact=False)`. The aim is half a second, or two seconds with a cap."""
 
 from dataclasses import replace
 
@@ -32,5 +32,15 @@ ITEMS = {
 def estimate(name):
     def job():
         assert ch.solve(ITEMS[name], form=ch.SS, exact=False).estimated
+
+    return job
+
+
+def capped(mean, lead_time, margin):
+    demand, shortage = ch.Poisson(mean), ch.LostSales(margin)
+    item = ch.Item(demand=demand, lead_time=lead_time, holding_cost=1, shortage=shortage)
+
+    def job():
+        assert ch.solve(item, form=ch.CappedSS, exact=False).policy.cap
 
     return job

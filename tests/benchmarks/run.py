@@ -1,6 +1,8 @@
 """Measure chiang2007 beside its peers, and rewrite the tables in the book's speed page.
 
-Usage: run.py PYTHON_OF_THE_PEERS PAGE.md
+Usage: run.py PYTHON_OF_THE_PEERS PAGE.md [peers] [jobs] [live]
+
+The last words choose tables, and leave the others as they are. By default all are measured.
 """
 
 import json
@@ -9,6 +11,7 @@ import platform
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from pathlib import Path
 from statistics import geometric_mean, median
 
@@ -21,6 +24,9 @@ import chiang2007 as ch
 
 HERE = Path(__file__).parent
 START, END = "<!-- make bench writes from here -->", "<!-- to here -->"
+TABLES = {"peers": "| Problems", "jobs": "| Job", "live": "| The live page"}  # how each starts
+RUNS = 5  # of each comparison with a peer, and of the live page
+PENALTIES = 4, 9, 19, 39  # of Zipkin's cases
 ENOUGH_SECONDS = 5  # a job that has taken this long is not run again
 JOBS = [
     ("Tables 1-4", ["tables", 1, 2, 3, 4]),
@@ -43,6 +49,7 @@ JOBS = [
     ("… τ = 25", ["late_example", 25]),
     ("Zipkin's 32 cases", ["all_of_zipkin"]),
     *((f"`exact=False`, {name}", ["estimate", name]) for name in ITEMS),
+    ("`form=CappedSS`, Poisson(5), 10 cycles' lead time", ["capped", 5, 10, 19]),
     ("`plan`, 2,674 histories", ["plan", 2674]),
     ("`plan`, 26,740 histories", ["plan", 26_740]),
     ("`plan`, a million sales lines", ["sales_lines", 1_000_000]),
@@ -70,12 +77,11 @@ def backorders(peers, peer, mean, h, p, K):
         demand, shortage = ch.Poisson(mean), ch.Backorder(p)
         return ch.solve(ch.Item(demand=demand, holding_cost=h, shortage=shortage, fixed_cost=K))
 
-    answers = [ask(peers, peer, mean, h, p, K) for _ in range(5)]
-    seconds, best = timed(job, 201)
-    _, s, S, cost = answers[0]
+    theirs, s, S, cost = ask(peers, peer, mean, h, p, K)
+    seconds, best = timed(job, 101)
     # Where demand all but always carries stock past s, neighbouring s tie on cost.
     assert best.policy.S == S and abs(best.cost - cost) < 1e-6, (peer, mean, best, s, S, cost)
-    return seconds, median(answer[0] for answer in answers)
+    return seconds, theirs
 
 
 def lost_sales(peers, p):
@@ -85,11 +91,49 @@ def lost_sales(peers, p):
     return seconds, theirs
 
 
-def comparison(label, peer, pairs):
-    ours, theirs = (geometric_mean(column) for column in zip(*pairs, strict=True))
-    ratios = [b / a for a, b in pairs]
-    spread = f"{theirs / ours:,.0f} ({min(ratios):,.0f}–{max(ratios):,.0f})"
-    return label, peer, duration(theirs), duration(ours), spread
+def comparison(label, peer, runs):
+    """A row of the table. Each run has our time and the peer's for every problem."""
+    means = [[geometric_mean(column) for column in zip(*run, strict=True)] for run in runs]
+    ours, theirs = map(median, zip(*means, strict=True))
+    ratios = [b / a for a, b in means]
+    spread = f"{min(ratios):,.0f}–{max(ratios):,.0f}"
+    return label, peer, duration(theirs), duration(ours), f"{median(ratios):,.0f}", spread
+
+
+def beside_peers(peer_python):
+    problems = [
+        [int(row[key]) for key in ("poisson_mean", "h", "p", "K")]
+        for row in published("zheng_federgruen1991.csv")
+    ]
+    general, runs = ("inventoryanalytics", "stockpyl"), defaultdict(list)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([peer_python, HERE / "peers.py"], **pipes) as peers:
+        for peer in general:
+            ask(peers, peer, *problems[0])  # so that no timed call pays for a late import
+        for run in range(RUNS):
+            print(f"Beside the peers, run {run + 1} of {RUNS}", file=sys.stderr)
+            for peer in general:
+                runs["Backorders", peer].append([backorders(peers, peer, *x) for x in problems])
+            runs["Lost sales", "DynaPlex"].append([lost_sales(peers, p) for p in PENALTIES])
+    headings = ["Problems", "Peer", "Peer's time", "Ours", "Times as fast", f"Range of {RUNS} runs"]
+    return headings, [comparison(*names, times) for names, times in runs.items()]
+
+
+def jobs():
+    return ["Job", "Time", "Peak memory"], [alone(*job) for job in JOBS]
+
+
+def live_page():
+    from book.site.timing import measure
+
+    runs, rows = [measure() for _ in range(RUNS)], []
+    for key, label in (
+        ("first answer", "The first answer, from opening the page"),
+        ("recomputation", "The base case again, after a change"),
+    ):
+        low, *_, high = times = sorted(run[key] for run in runs)
+        rows.append((label, duration(median(times)), f"{duration(low)} to {duration(high)}"))
+    return ["The live page", "Time", f"Range of {RUNS} runs"], rows
 
 
 def alone(label, workload):
@@ -112,30 +156,27 @@ def processor():
     return next(names, platform.machine())
 
 
-def main(peer_python, page):
+def main(peer_python, page, *chosen):
+    if set(chosen) - set(TABLES):
+        sys.exit(__doc__)
     before, rest = Path(page).read_text(encoding="utf-8").split(START)
-    _, after = rest.split(END)
-    rows = [
-        [int(row[key]) for key in ("poisson_mean", "h", "p", "K")]
-        for row in published("zheng_federgruen1991.csv")
-    ]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([peer_python, HERE / "peers.py"], **pipes) as peers:
-        beside = [
-            comparison("Backorders", peer, [backorders(peers, peer, *r) for r in rows])
-            for peer in ("inventoryanalytics", "stockpyl")
-        ]
-        pairs = [lost_sales(peers, p) for p in (4, 9, 19, 39)]
-        beside.append(comparison("Lost sales", "DynaPlex", pairs))
-    headings = ["Problems", "Peer", "Peer's time", "Ours", "Times as fast (range)"]
-    report = [
+    stored, after = rest.split(END)
+    was, *blocks = stored.strip().split("\n\n")
+    machine = (
         f"Measured on {os.cpu_count()} cores ({processor()}), with Python "
-        f"{platform.python_version()} and NumPy {np.__version__}.",
-        tabulate(beside, headings, "github"),
-        tabulate([alone(*job) for job in JOBS], ["Job", "Time", "Peak memory"], "github"),
-    ]
+        f"{platform.python_version()} and NumPy {np.__version__}."
+    )
+    if chosen and was != machine:
+        sys.exit(f"The other tables are from another machine, so measure them all. {was}")
+    tables = {name: x for name, start in TABLES.items() for x in blocks if x.startswith(start)}
+    # The live page is first, since it fails at once if the site has not been built.
+    measures = {"live": live_page, "peers": lambda: beside_peers(peer_python), "jobs": jobs}
+    for name in chosen or measures:
+        headings, rows = measures[name]()
+        tables[name] = tabulate(rows, headings, "github", disable_numparse=True)
+        print(tables[name], end="\n\n")
+    report = [machine, *(tables[name] for name in TABLES if name in tables)]
     Path(page).write_text("\n\n".join([before + START, *report, END + after]), encoding="utf-8")
-    print(*report, sep="\n\n")
 
 
 if __name__ == "__main__":
