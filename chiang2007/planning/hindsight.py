@@ -43,8 +43,10 @@ def replay(
     if not len(times):
         return None
     start, sales = int(times[0]), history[times]
-    drawn = np.diff(np.round(np.isnan(history).cumsum() * significant(sales.mean())), prepend=0)
-    demands = (np.nan_to_num(history) + drawn)[start : times[-1] + 1]
+    demands = history[start : times[-1] + 1]
+    if len(demands) > len(times):
+        drawn = np.round(np.isnan(history).cumsum() * significant(sales.mean()))
+        demands = (np.nan_to_num(history) + np.diff(drawn, prepend=0))[start : times[-1] + 1]
     stock = position = float(policy.S)
     due: dict[int, float] = {}
     opening = []
@@ -179,13 +181,14 @@ def _has_seasons(history: Floats, week: int) -> bool:
         return False
     weeks = (times - times[0]) // week
     counts = np.bincount(weeks)
-    full = counts >= np.median(counts[counts > 0])  # part of a week would bring the pattern back
-    means = np.bincount(weeks, history[times])[full] / counts[full]
-    centred = np.flatnonzero(full) - np.flatnonzero(full).mean()
+    lengths = np.sort(counts[counts > 0])
+    full = counts >= lengths[len(lengths) // 2]  # part of a week would bring the pattern back
+    means, centred = np.bincount(weeks, history[times])[full] / counts[full], np.flatnonzero(full)
+    mean, centred = means.mean(), centred - centred.mean()
     errors = np.zeros(len(counts))
-    errors[full] = means - means.mean() - centred * (centred @ means) / (centred @ centred)
+    errors[full] = means - mean - centred * (centred @ means) / (centred @ centred)
     variance = float(errors @ errors) / len(means)
-    if not exceeds(variance, (0.01 * means.mean()) ** 2):
+    if not exceeds(variance, (0.01 * mean) ** 2):
         return False
     for lag in _LAGS:
         pairs = np.count_nonzero(full[lag:] & full[:-lag])
