@@ -21,9 +21,9 @@ MAX_BYTES = 10**9  # of a text file, or of a workbook once unpacked
 MAX_CELLS = 10**8  # of a table, or of a history's items times its periods
 SAMPLE = 2000  # rows that are looked at to recognise a layout
 
-LINES, ROW_PER_ITEM, ROW_PER_PERIOD = LAYOUTS = ("lines", "row-per-item", "row-per-period")
+OVERFLOW = "more cells than the header has; add a heading, or quote what holds the separator"
 CHOICES = {
-    "layout": LAYOUTS,
+    "layout": ("lines", "row-per-item", "row-per-period"),
     "blank": ("zero", "missing"),
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -53,20 +53,26 @@ class Settings:
     decimal: str | None = None
     encoding: str | None = None
     date_order: str | None = None
+    where: Sequence[str] = ()  # such as "Status=Completed" and "Status!=Draft"
 
     def __post_init__(self) -> None:
         for name, known in CHOICES.items():
             if (choice := getattr(self, name)) not in (None, *known):
                 raise InputError(name, choice, f"give {' or '.join(map(repr, known))}")
 
+    def about(self, name: str) -> Settings:
+        """The same, with a file's name before each message."""
+        return replace(
+            self, tell=lambda x: self.tell(f"{name}: {x}"), warn=lambda x: self.warn(f"{name}: {x}")
+        )
+
     def mapped(self, ours: str, headings: Sequence[str]) -> int | None:
         """The index of the heading that `--column` gives for one of our columns, if it is there."""
-        theirs = [heading for name, heading in self.columns if name == ours]
-        for spelling in str, plain:
-            for index, heading in enumerate(headings):
-                if spelling(heading) in map(spelling, theirs):
-                    return index
-        return None
+        return heading_index([heading for name, heading in self.columns if name == ours], headings)
+
+    def filters(self, heading: str) -> bool:
+        """Whether `--where` names a column."""
+        return any(plain(x.partition("=")[0]) == plain(heading) for x in self.where)
 
 
 @dataclass(frozen=True)
@@ -120,14 +126,20 @@ class Grid:
         """The cells with each merged value only once, as figures that are to be summed must be."""
         return self.cells if self.copied is None else np.where(self.copied, "", self.cells)
 
-    def overflow(self, row: int) -> str:
-        """What is wrong with a row that runs past the header, whose cells may have shifted."""
-        if width(self.cells[row]) <= width(self.headings):
-            return ""
-        return (
-            f"{self.place(row)}, column {width(self.cells[row])}: more cells than the header has; "
-            "add a heading, or put quotes round any name or number that holds the separator"
-        )
+    def beyond(self) -> Cells:
+        """The cells past the end of the header. A row that has any may have shifted."""
+        return self.cells[:, width(self.headings) :]
+
+
+def heading_index(wanted: Sequence[str], headings: Sequence[str]) -> int | None:
+    """The first of the headings that is wanted, as it is spelt or else in any case and spacing."""
+    found = (
+        i
+        for spelt in (str, plain)
+        for i, x in enumerate(headings)
+        if spelt(x) in map(spelt, wanted)
+    )
+    return next(found, None) if wanted else None
 
 
 def grid_of(name: str, rows: Iterable[tuple[int, Iterable[object]]], **details: Any) -> Grid:
@@ -169,7 +181,15 @@ def cell_of(value: object) -> Cell:
 def each(function: Callable[[Any], Any], cells: Cells, dtype: type = bool) -> NDArray[Any]:
     """`function` of every cell. Cells repeat a great deal, so recent answers are kept."""
     answers = map(lru_cache(maxsize=2**16)(function), cells.flat)
-    return np.fromiter(answers, dtype, cells.size).reshape(cells.shape)
+    shown = progress(answers, "Checking", "cells") if cells.size > 10**6 else answers
+    return np.fromiter(shown, dtype, cells.size).reshape(cells.shape)
+
+
+def numbered(cells: Cells) -> tuple[list[str], NDArray[np.int64]]:
+    """The distinct texts of some cells, in the order of their coming, and each cell's number."""
+    texts: dict[str, int] = {}
+    codes = each(lambda cell: texts.setdefault(str(cell), len(texts)), cells, int)
+    return list(texts), codes
 
 
 def indices(mask: Mask) -> list[int]:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from math import isfinite
+from math import inf, isfinite, nan
 
-from .._checks import InputError
-from .grid import Cell, Cells, Grid, Settings
+from .._checks import LARGEST, InputError
+from .grid import Cell, Cells, Settings, each
+from .words import narrow, plain
 
 # The currencies that each sign may stand for.
 _SIGNS = {
@@ -35,29 +36,27 @@ _PATTERNS = {
     mark: re.compile(_GROUPED.format(group=group, mark=mark) + r"(?:[eE][+-]?\d+)?")
     for mark, group in (".,", ",.")
 }
+_ERROR = re.compile(r"#(?:\S+[!?]|[^\W\d]+/[^\W\d]+|N[VB]|SAKNAS|ERROR|#+)|Err:\d+")
+_ADVICE = {
+    "=.*": "a formula saved without its value; recalculate it in a spreadsheet, and save again",
+    ".*%": "a percentage; give the amount itself, in money or units, and format it as a number",
+    r"[\d.,]+ ?[^\W\d]+\.?": "give a number without its unit, in periods or in single units",
+}
 
 
 def number(field: str, cell: Cell, mark: str | None) -> float:
     """The number in a cell, given the file's decimal mark if that is known."""
     readings = _readings(cell)
-    if mark in readings:
-        return readings[mark]
-    if len(set(readings.values())) == 1:
-        return next(iter(readings.values()))
-    advice = "give a number"
+    if mark in readings or len(set(readings.values())) == 1:
+        return readings.get(mark or "", next(iter(readings.values())))
     if readings:
-        advice = "the mark may be for decimals or thousands; say which with --decimal . or ,"
-    elif str(cell).startswith("="):
-        advice = (
-            "a formula saved without its value; recalculate it in a spreadsheet, and save again"
+        raise InputError(
+            field,
+            cell,
+            "decimals or thousands? Give --decimal . or --decimal ,",
         )
-    elif str(cell).endswith("%"):
-        advice = (
-            "a percentage; give the amount itself, in money or units, and format it as a number"
-        )
-    elif re.fullmatch(r"[\d.,]+ ?[^\W\d]+\.?", str(cell)):
-        advice = "give a number without its unit; times count periods, and quantities single units"
-    raise InputError(field, cell, advice)
+    advice = (text for form, text in _ADVICE.items() if re.fullmatch(form, str(cell)))
+    raise InputError(field, cell, next(advice, "give a number"))
 
 
 def share(field: str, cell: Cell, mark: str | None) -> float:
@@ -67,10 +66,33 @@ def share(field: str, cell: Cell, mark: str | None) -> float:
     return number(field, cell, mark)
 
 
+def figure(cell: Cell, mark: str | None) -> float:
+    """The number in a cell; NaN if it says that there is none, and infinity if it is bad."""
+    try:
+        return value if abs(value := number("", cell, mark)) <= LARGEST else inf
+    except InputError:
+        return nan if lacks_figure(cell) else inf
+
+
 def amount(cell: Cell, mark: str) -> float:
     """What a cell adds to a sum: its number, or 0 if it has none."""
-    value = number("", cell, mark) if is_number(cell) else 0
-    return value if isfinite(value) else 0
+    return value if isfinite(value := figure(cell, mark)) else 0
+
+
+def lacks_figure(cell: Cell) -> bool:
+    """Whether a cell is blank, a dash, or says that there is no figure."""
+    says_so = plain(cell) in ("", "na", "n_a", "nan", "null", "none")
+    return is_dash(cell) or (says_so and not is_error(cell))
+
+
+def is_error(cell: Cell) -> bool:
+    """Whether a cell shows a spreadsheet's error, such as #N/A, #REF! or #NV."""
+    return bool(_ERROR.fullmatch(str(cell)))
+
+
+def has_cents(cell: Cell) -> bool:
+    """Whether a number has one or two decimals, and so may be money."""
+    return bool(re.search(r"\d[.,]\d\d?(?!\d)(?<![.,]0)(?<!00)", str(cell)))
 
 
 def is_number(cell: Cell) -> bool:
@@ -78,9 +100,14 @@ def is_number(cell: Cell) -> bool:
     return bool(_readings(cell))
 
 
+def is_ambiguous(cell: Cell) -> bool:
+    """Whether its value depends on the decimal mark, as that of 1,234 does."""
+    return len(set(_readings(cell).values())) > 1
+
+
 def is_dash(cell: Cell) -> bool:
     """Whether the cell is what the accounting format shows for zero."""
-    return bool(re.fullmatch("[-–—−]+", _CURRENCY.sub("", str(cell))))
+    return bool(re.fullmatch("[-–—−]+", _CURRENCY.sub("", narrow(cell))))
 
 
 def currencies(cell: Cell) -> set[str]:
@@ -89,29 +116,27 @@ def currencies(cell: Cell) -> set[str]:
     return set(_SIGNS.get(found[1].upper(), found[1].upper()).split()) if found else set()
 
 
-def decimal_mark(cells: Cells, grid: Grid, settings: Settings) -> str | None:
+def decimal_mark(cells: Cells, delimiter: str, settings: Settings) -> str | None:
     """The mark that the file's unambiguous numbers agree on, or None if it must be asked for."""
-    if settings.decimal:
-        return settings.decimal
-    texts = {cell: _readings(cell) for cell in set(cells.flat) if isinstance(cell, str)}
+    texts = {x: _readings(x) for x in set(cells.flat) if isinstance(x, str) and is_number(x)}
     marks = {mark for readings in texts.values() if len(readings) == 1 for mark in readings}
-    if len(marks) == 1:
-        return marks.pop()
-    if grid.delimiter == ";" or any("," in cell for cell in texts if texts[cell]):
+    if settings.decimal or len(marks) == 1:
+        return settings.decimal or marks.pop()
+    if delimiter == ";" or "," in "".join(texts):
         return None
+    doubtful = set(filter(is_ambiguous, texts))
+    return _point(doubtful, cells, delimiter, settings) if doubtful else "."
 
-    # A point is a decimal mark unless the file suggests otherwise, as 1.200 beside 950 does.
-    doubtful = {cell for cell, readings in texts.items() if len(set(readings.values())) > 1}
+
+def _point(doubtful: set[str], cells: Cells, delimiter: str, settings: Settings) -> str | None:
+    """A point is a decimal mark unless the file suggests otherwise, as 1.200 beside 950 does."""
+    hundreds = each(lambda x: re.fullmatch(r"[1-9]\d\d", str(x)), cells).any(axis=0)
+    beside = doubtful.intersection(cells[:, hundreds].flat)
     padded = {cell for cell in doubtful if cell.endswith("0")}
-    hundreds = {cell for cell in texts if re.fullmatch(r"[1-9]\d\d", cell)}
-    beside = [set(column) for column in cells.T if doubtful and hundreds.intersection(column)]
-    if any(column & padded for column in beside):
+    if beside & padded:
         return None
-    if doubtful and (padded or grid.delimiter != "," or any(doubtful & x for x in beside)):
-        settings.warn(
-            f"{grid.name}: the point in {min(doubtful)} is read as a decimal mark; if it marks "
-            "thousands, give --decimal ,"
-        )
+    if beside or padded or delimiter != ",":
+        settings.warn(f"{min(doubtful)} is read as a fraction; for thousands, give --decimal ,")
     return "."
 
 
@@ -119,7 +144,7 @@ def _readings(cell: Cell) -> dict[str, float]:
     """The value of `cell` under each decimal mark that can read it."""
     if not isinstance(cell, str) or cell.isdecimal():
         return dict.fromkeys(_PATTERNS, float(cell))
-    if currency := _CURRENCY.search(cell):
+    if currency := _CURRENCY.search(cell := narrow(cell)):
         before, after = cell[: currency.start()], cell[currency.end() :]
         cell = before + after if not (before.strip("(+-−") and after.strip(")-")) else cell
     cell = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", cell.replace("−", "-"))

@@ -9,6 +9,18 @@ from __future__ import annotations
 import re
 from unicodedata import normalize
 
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+
+
+def narrow(text: object) -> str:
+    """A text with full-width digits, letters and signs as the ordinary ones."""
+    return text if isinstance(text, str) and text.isascii() else str(text).translate(_NARROW)
+
+
+def folded(name: object) -> str:
+    """An item's name, without differences of case, width or the coding of accents."""
+    return normalize("NFC", narrow(name)).casefold()
+
 
 def plain(name: object) -> str:
     """A heading or a keyword, without differences of case, spacing or punctuation."""
@@ -142,6 +154,7 @@ OTHER_NAMES = {
     "|costper(?:unit|item)|^(?:cost|cogs|ek|ekpreis|standardprice)$|einkaufspreis"
     "|stuckkosten|inkoopprijs|prixdachat|(?:cout|cost[eo])unita",
     "discount": "^discount|interest",
+    "on_order": "(?:^|units|qty|quantity|stock)onorder",
     "stock": "^(?:current)?(?:stock|inventory)(?:level|position|qty|quantity)?$|onhand"
     "|(?<!m)instock|^(?:lager)?bestand$|existencias|voorraad",
 }

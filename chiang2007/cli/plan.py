@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import glob
 import sys
 import warnings
 from collections.abc import Callable
@@ -10,14 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from ..cells.files import read_grids
-from ..cells.grid import CHOICES, Settings
+from ..cells.grid import CHOICES, Settings, some
 from ..cells.numbers import share
 from ..planning.columns import COLUMNS, SHARES
-from ..planning.inputs import History, Items
+from ..planning.inputs import WARNING
 from ..planning.output import as_csv, as_workbook, replace_file
-from ..planning.planner import ERROR, FITS, WARNING, Planner
+from ..planning.planner import ERROR, FITS, Planner
 from ..planning.reading.calendars import weekday_named
-from ..planning.reading.reader import read
+from ..planning.reading.reader import SEVERAL, read
 from .messages import tell
 
 _PLAN = """\
@@ -34,21 +35,61 @@ output columns:
   note                the fit, any warning, or the error that kept the row from being planned
   order               units to order now, if a stock is given
   replayed_fill_rate  share of the item's own past sales that the policy would have served
+  warning             the row's warnings alone
+  cap                 the most to order at once, with --capped; empty where no cap pays
 
 exit status: 0 if every row was planned, 1 if some row was not, 2 if nothing could be done.
 """
 _WARNINGS_SHOWN = 5
 
 
-def _plan(options: argparse.Namespace) -> int:
-    output: Path | None = options.output
-    if output:
-        _check_output(output, [path for path in (options.items, options.history) if path])
+def planner_for(options: argparse.Namespace) -> Planner:
+    """Read the files that the command line names, and say what was understood."""
+    items, history = _paths(options)
+    if options.output:
+        _check_output(options.output, [*items, *history])
     day = None if options.review_day is None else weekday_named(options.review_day)
     flags = {name: value for name in COLUMNS if (value := getattr(options, name)) is not None}
-    planner = Planner(
-        *_read(options, flags), flags, fit=options.fit, exact=options.exact, review_day=day
+    settings = Settings(
+        tell=tell,
+        warn=lambda message: tell(WARNING + message),
+        layout=options.layout,
+        columns=[pair.partition("=")[::2] for pair in options.column],
+        sheets=options.sheet,
+        blank=options.blank,
+        decimal=options.decimal,
+        encoding=options.encoding,
+        date_order=options.date_order,
+        where=options.where,
     )
+    files = {path: read_grids(path, settings) for path in dict.fromkeys([*items, *history])}
+    inputs = read(files[items[0]] if items else None, [files[x] for x in history], settings, flags)
+    planner = Planner(
+        *inputs, flags, fit=options.fit, exact=options.exact, review_day=day, capped=options.capped
+    )
+    for message in planner.messages:
+        tell(message)
+    return planner
+
+
+def _paths(options: argparse.Namespace) -> tuple[list[Path], list[Path]]:
+    """The items file, if any, and the files of the history, with patterns expanded."""
+    if len(options.items) > 1:  # as when a shell has expanded the pattern
+        raise ValueError(f"{some(options.items)}: only one file can list the items; {SEVERAL}")
+    history = []
+    for name in options.history:
+        is_pattern = glob.has_magic(name) and not Path(name).exists()
+        found = [Path(x) for x in sorted(glob.glob(name))] if is_pattern else [Path(name)]
+        # A wide pattern may also match the items, or the last run's output.
+        found = [x for x in found if not is_pattern or x not in (*options.items, options.output)]
+        if not found:
+            raise ValueError(f"--history {name}: no file matches that pattern")
+        history += found
+    return options.items, list(dict.fromkeys(history))
+
+
+def _plan(options: argparse.Namespace) -> int:
+    planner, output = planner_for(options), options.output
     with warnings.catch_warnings(action="default"):  # such as that an exact answer will be slow
         warnings.showwarning = lambda message, *_, **__: tell(f"{WARNING}{message}")
         plans = list(planner)
@@ -69,25 +110,6 @@ def _plan(options: argparse.Namespace) -> int:
     return 1 if errors else 0
 
 
-def _read(
-    options: argparse.Namespace, flags: dict[str, Any]
-) -> tuple[Items | None, History | None]:
-    settings = Settings(
-        tell=tell,
-        warn=lambda message: tell(WARNING + message),
-        layout=options.layout,
-        columns=[pair.partition("=")[::2] for pair in options.column],
-        sheets=options.sheet,
-        blank=options.blank,
-        decimal=options.decimal,
-        encoding=options.encoding,
-        date_order=options.date_order,
-    )
-    paths = dict.fromkeys(filter(None, [options.items, options.history]))
-    grids = {path: read_grids(path, settings) for path in paths}
-    return read(grids.get(options.items), grids.get(options.history), settings, flags)
-
-
 def _tell_warnings(plans: list[dict[str, Any]]) -> None:
     """Repeat the first of the planner's warnings, which the notes hold, where they will be seen."""
     found = [
@@ -99,7 +121,7 @@ def _tell_warnings(plans: list[dict[str, Any]]) -> None:
     for warning in found[:_WARNINGS_SHOWN]:
         tell(warning)
     if more := len(found[_WARNINGS_SHOWN:]):
-        tell(f"{more} more warning(s) are in the column 'note'")
+        tell(f"{more} more warning(s) are in the column 'warning'")
 
 
 def _share(text: str) -> float:
@@ -132,16 +154,18 @@ def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     plan.set_defaults(run=_plan)
     plan.add_argument(
         "items",
-        nargs="?",
+        nargs="*",
         type=Path,
         help="CSV, .xlsx, .xls or .ods: a column 'item', and the columns below",
     )
     plan.add_argument(
         "--history",
-        type=Path,
+        action="append",
+        default=[],
         metavar="FILE",
         help="past sales, to fit demand to: a line for each sale, a row for each item, or a row "
-        "for each period. Sales understate demand after a stock-out",
+        "for each period. May be repeated, or be a quoted pattern. Sales understate demand after "
+        "a stock-out",
     )
     plan.add_argument(
         "-o", "--output", type=Path, metavar="FILE", help=".csv or .xlsx (default: standard output)"
@@ -155,6 +179,9 @@ def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     plan.add_argument(
         "--exact", action="store_true", help="never estimate; refuse an item that is too large"
     )
+    plan.add_argument(
+        "--capped", action="store_true", help="allow a cap on each order, where one pays"
+    )
     reading = plan.add_argument_group("reading", "These settle what a file leaves open.")
     reading.add_argument(
         "--layout", choices=CHOICES["layout"], help="of the history (default: recognised)"
@@ -165,6 +192,13 @@ def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
         default=[],
         metavar="OURS=THEIRS",
         help="the heading of a column below, or of item, date or quantity; may be repeated",
+    )
+    reading.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="HEADING=VALUE",
+        help="keep the history's rows with this value, or with != without it; may be repeated",
     )
     reading.add_argument(
         "--sheet",

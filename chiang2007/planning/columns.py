@@ -8,6 +8,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .._checks import InputError, finite, non_negative, whole
+from ..cells.grid import Cell
+from ..cells.numbers import number, share
 from ..cells.words import plain
 from ..models.shortage import Backorder, BackorderPerUnit, LostSales, Shortage
 
@@ -83,6 +85,13 @@ COLUMNS = {
 }
 NAMES = ["item", *COLUMNS]
 SHARES = ("discount", "target_fill_rate")  # may be written as percentages
+
+
+def cell_value(column: str, cell: Cell, mark: str | None) -> Cell:
+    """What a cell of a column says, given the file's decimal mark if that is known."""
+    if column == "shortage" and not str(cell).startswith("="):
+        return cell
+    return (share if column in SHARES else number)(column, cell, mark)
 
 
 def checked(values: Mapping[str, Any]) -> dict[str, Any]:

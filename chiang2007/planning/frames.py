@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._checks import InputError
-from ..cells.grid import Grid, Settings, cell_of
+from ..cells.grid import Cells, Grid, Settings, cell_of
 from .columns import COLUMNS
+from .inputs import WARNING
 from .planner import ERROR, Planner
 from .reading.calendars import weekday_named
 from .reading.reader import read
@@ -18,21 +19,26 @@ from .reading.reader import read
 if TYPE_CHECKING:
     import pandas as pd
 
-_KEYWORDS = '. In Python a flag is a keyword, as in blank="zero" or column={"ours": "theirs"}'
+_KEYWORDS = (
+    '. In Python a flag is a keyword, as in blank="zero", where=["Type=Sale"] or '
+    'column={"ours": "theirs"}'
+)
 
 
 def plan(
     items: pd.DataFrame | None = None,
-    history: pd.DataFrame | pd.Series | None = None,
+    history: pd.DataFrame | pd.Series | Sequence[pd.DataFrame | pd.Series] | None = None,
     *,
     layout: str | None = None,
     column: Mapping[str, str] | None = None,
     blank: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    where: str | Sequence[str] | None = None,
     review_day: str | None = None,
     fit: str | None = None,
     exact: bool = False,
+    capped: bool = False,
     **defaults: float | str,
 ) -> pd.DataFrame:
     """An (s, S) policy for each item: `chiang2007 plan`, in Python.
@@ -40,16 +46,18 @@ def plan(
     Args:
         items: A row an item, with the columns of an items file.
         history: Past sales: a row for each sale, for each item, or for each period. Dates and
-            items may be in columns or in the index.
+            items may be in columns or in the index. A list of frames is read as one history.
         layout: "lines", "row-per-item" or "row-per-period", if the history's is not recognised.
         column: Their heading for each of our columns, such as ``{"lead_time": "Supplier days"}``.
             A history's columns are "date", "item" and "quantity".
         blank: Whether NaN and absent days in the history are "zero" or "missing".
         decimal: The decimal mark of numbers that are held as text, "." or ",".
         date_order: "dmy", "mdy" or "ymd", for dates held as text that leave it open.
+        where: The rows of the history to keep, such as ``["Status=Completed", "Type!=Gift"]``.
         review_day: The weekday of the review, such as "mon", for a history of days.
         fit: "predictive", the default, or "moments", which is `fit_demand`.
         exact: Never estimate; an item that is too large gets an error.
+        capped: Allow a cap on each order, and add the column "cap".
         **defaults: Values for missing columns and empty cells, such as ``lead_time=2`` or
             ``target_fill_rate=0.98``.
 
@@ -58,59 +66,98 @@ def plan(
         that starts with "error:", and a warning says how many there are. A doubt about how the
         input was read is a warning too, and ``attrs["messages"]`` lists all that was understood.
     """
-    import pandas as pd
-
     for name, value in defaults.items():
         if name not in COLUMNS:
             raise InputError(name, value, f"no such column; choose from {', '.join(COLUMNS)}")
-    if isinstance(history, pd.Series):
-        history = history.to_frame("sales" if history.name is None else history.name)
-    for name, frame in ("items", items), ("history", history):
-        if not isinstance(frame, pd.DataFrame | None):
-            raise InputError(name, frame, "give a pandas DataFrame")
     if not isinstance(column, Mapping | None):
         raise InputError("column", column, 'give a dictionary, such as {"item": "SKU"}')
-
     messages: list[str] = []
     doubts: list[str] = []
     columns = [(ours, str(theirs)) for ours, theirs in (column or {}).items()]
     settings = Settings(
-        messages.append, doubts.append, layout, columns, (), blank, decimal, date_order=date_order
+        messages.append,
+        doubts.append,
+        layout,
+        columns,
+        (),
+        blank,
+        decimal,
+        None,
+        date_order,
+        _conditions(where),
     )
     try:
-        inputs = read(_grids("items", items), _grids("history", history), settings, defaults)
+        inputs = read(
+            None if items is None else _grids("items", items),
+            _histories(history),
+            settings,
+            defaults,
+        )
+    except InputError:
+        raise
     except ValueError as error:
-        if isinstance(error, InputError):
-            raise
         raise ValueError(_in_python(str(error))) from None
-    for doubt in doubts:
-        warnings.warn(_in_python(doubt), stacklevel=2)
     day = None if review_day is None else weekday_named(review_day)
-    planner = Planner(*inputs, defaults, fit=fit, exact=exact, review_day=day)
+    planner = Planner(*inputs, defaults, fit=fit, exact=exact, review_day=day, capped=capped)
+    for message in planner.messages:
+        (doubts if message.startswith(WARNING) else messages).append(message.removeprefix(WARNING))
+    # Nothing else is shown in Python, so lines that were added together are a warning here.
+    for doubt in doubts + [message for message in messages if "--where" in message]:
+        warnings.warn(_in_python(doubt), stacklevel=2)
 
-    index = None if items is None else items.index.set_names([None] * items.index.nlevels)
-    plans = pd.DataFrame(list(planner), columns=planner.headings, index=index)
-    if errors := [note for note in plans["note"] if note.startswith(ERROR)]:
-        warnings.warn(f"{len(errors)} item(s) not planned; the first {errors[0]}", stacklevel=2)
-    plans = plans.astype({name: "Int64" for name in ("s", "S", "order") if name in plans})
+    plans = _frame(planner, items)
     plans.attrs["messages"] = doubts + messages
     return plans
 
 
-def _grids(name: str, frame: pd.DataFrame | None) -> list[Grid] | None:
+def _conditions(where: object) -> Sequence[str]:
+    conditions = [where] if isinstance(where, str) else () if where is None else where
+    if not isinstance(conditions, Sequence) or not all(isinstance(x, str) for x in conditions):
+        raise InputError("where", where, 'give a list, such as ["Status=Completed"]')
+    return conditions
+
+
+def _histories(history: object) -> list[list[Grid]]:
+    if isinstance(history, list | tuple):
+        return [_grids(f"history[{k}]", frame) for k, frame in enumerate(history)]
+    return [] if history is None else [_grids("history", history)]
+
+
+def _grids(name: str, frame: object) -> list[Grid]:
     """The frame as a file's one grid, with its index in the first columns."""
-    if frame is None:
-        return None
-    index = frame.index.to_frame()
+    import pandas as pd
+
+    if isinstance(frame, pd.Series) and name != "items":
+        frame = frame.to_frame("sales" if frame.name is None else frame.name)
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(name, frame, "give a pandas DataFrame")
     headings = ["" if x is None or x in frame.columns else x for x in frame.index.names]
     # A pivot table's columns may all have the name of its values above them.
     levels = [x for x in range(frame.columns.nlevels) if len(frame.columns.unique(x)) > 1]
     headings += list(frame.columns.get_level_values(levels[0]) if len(levels) == 1 else frame)
-    values = np.hstack([x.astype(object).where(x.notna(), "").to_numpy() for x in (index, frame)])
-    cells = np.frompyfunc(cell_of, 1, 1)(values)
+    columns = [*frame.index.to_frame().items(), *frame.items()]
+    cells = np.column_stack([_cells(values) for _, values in columns])
     texts = [str(cell_of(heading)) for heading in headings]
     return [Grid(name, cells, cells[:, 0], texts, f"{name}, header", framed=True)]
 
 
+def _cells(values: pd.Series[Any]) -> Cells:
+    """A column's cells. Among objects, equal values may read apart, as instants in two zones do."""
+    if values.dtype == object:
+        return np.array(list(map(cell_of, values.where(values.notna(), ""))), object)
+    codes, distinct = values.factorize()
+    return np.array([*map(cell_of, distinct), ""], object).take(codes)
+
+
+def _frame(planner: Planner, items: pd.DataFrame | None) -> pd.DataFrame:
+    import pandas as pd
+
+    index = None if items is None else items.index.set_names([None] * items.index.nlevels)
+    plans = pd.DataFrame(list(planner), columns=planner.headings, index=index)
+    if errors := [note for note in plans["note"] if note.startswith(ERROR)]:
+        warnings.warn(f"{len(errors)} item(s) not planned; the first {errors[0]}", stacklevel=3)
+    return plans.astype({name: "Int64" for name in ("s", "S", "order", "cap") if name in plans})
+
+
 def _in_python(message: str) -> str:
-    return message + _KEYWORDS * (" --" in message)
+    return message + _KEYWORDS if " --" in message else message

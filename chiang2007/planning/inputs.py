@@ -6,9 +6,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
-from unicodedata import normalize
 
 from .._arrays import Floats
+from ..cells.words import folded
+
+WARNING = "warning: "  # starts a note that says why a plan may be wrong
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class ItemRow:
         values: The checked value of each filled cell, by column. A `demand_sd` has been squared,
             and stands here as `demand_variance`.
         error: Why the row cannot be planned, with its place; or empty.
-        notes: Warnings from reading the row, for its note in the plan.
+        notes: Remarks from reading the row, for its note in the plan.
     """
 
     name: str
@@ -49,8 +51,8 @@ class History:
         labels: A label for each period.
         series: Each item's sales, as long as `labels`, with NaN for a missing period. Read them
             through `sales`.
-        errors: For an item with a bad cell, where it is and what is wrong.
-        notes: For some items, warnings from reading, for their notes in the plan.
+        errors: For an item with too many bad cells, where the first is and what is wrong.
+        notes: For some items, remarks from reading, for their notes in the plan.
         first_weekday: That of the first period (Monday is 0) if periods are days, or else None.
     """
 
@@ -70,7 +72,7 @@ class History:
         """The history's own spelling of an item's name, if it has that item."""
         if name in self.series:
             return name
-        matches = self._spellings.get(_folded(name), [])
+        matches = self._spellings.get(folded(name), [])
         return matches[0] if len(matches) == 1 else None
 
     def sales(self, item: str) -> Floats:
@@ -83,9 +85,5 @@ class History:
     def _spellings(self) -> dict[str, list[str]]:
         spellings: dict[str, list[str]] = {}
         for name in self.series:
-            spellings.setdefault(_folded(name), []).append(name)
+            spellings.setdefault(folded(name), []).append(name)
         return spellings
-
-
-def _folded(name: str) -> str:
-    return normalize("NFC", name).casefold()

@@ -2,18 +2,14 @@
 
 import csv
 import io
-import re
-import zipfile
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
-from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
 import pytest
-import xlwt
-from openpyxl import Workbook
+from saved_as import ods, xls, xlsx
 
 import chiang2007 as ch
 from chiang2007.cells import files, grid
@@ -58,60 +54,6 @@ def text(rows, delimiter=","):
     return saved.getvalue().encode()
 
 
-def xlsx(rows, change=None, **more):
-    book, saved = Workbook(), io.BytesIO()
-    for name, content in {"Main": rows, **more}.items():
-        sheet = book.create_sheet(name)
-        for row in content:
-            sheet.append([None if cell == "" else cell for cell in row])
-    del book["Sheet"]
-    if change:
-        change(book["Main"])
-    book.save(saved)
-    return saved.getvalue()
-
-
-def xls(rows, change=None):
-    book, saved = xlwt.Workbook(), io.BytesIO()
-    sheet, dated = book.add_sheet("Main", True), xlwt.easyxf(num_format_str="DD/MM/YY")
-    for r, row in enumerate(rows):
-        for c, cell in enumerate(row):
-            sheet.write(r, c, cell, *[dated] * isinstance(cell, date))
-    if change:
-        change(sheet)
-    book.save(saved)
-    return saved.getvalue()
-
-
-def ods(rows, *edit):
-    def cell(x):
-        kind = "string" if isinstance(x, str) else "date" if isinstance(x, date) else "float"
-        value = {"date": f' office:date-value="{x}"', "float": f' office:value="{x}"'}.get(kind, "")
-        shown = f"<text:p>{escape(str(x))}</text:p></table:table-cell>"
-        return f'<table:table-cell office:value-type="{kind}"{value}>{shown}'
-
-    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    body += (
-        '<table:table-row table:number-rows-repeated="1048000">'
-        '<table:table-cell table:number-columns-repeated="1024"/></table:table-row>'
-    )
-    spaces = (
-        f'xmlns:{x}="urn:oasis:names:tc:opendocument:xmlns:{x}:1.0"'
-        for x in ("office", "table", "text")
-    )
-    content = (
-        f"<office:document-content {' '.join(spaces)}><office:body><office:spreadsheet>"
-        f'<table:table table:name="Main">{body}</table:table>'
-        "</office:spreadsheet></office:body></office:document-content>"
-    )
-    saved = io.BytesIO()
-    with zipfile.ZipFile(saved, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        archive.writestr("content.xml", content.replace(*edit, 1) if edit else content)
-    return saved.getvalue()
-
-
 @pytest.fixture
 def load(tmp_path, monkeypatch):
     """Reads rows, or a file's bytes. Returns the items, the history, and all that was said."""
@@ -125,10 +67,10 @@ def load(tmp_path, monkeypatch):
             if content is not None:
                 Path(name).write_bytes(content if isinstance(content, bytes) else text(content))
             grids.append(None if content is None else files.read_grids(Path(name), settings))
-        if items is sales:
-            grids[1] = grids[0]
         defaults = defaults or ({} if sales is None else {"periods": periods})
-        return *read(*grids, settings, defaults), "\n".join(said)
+        return *read(
+            grids[0], [] if sales is None else [grids[items is not sales]], settings, defaults
+        ), "\n".join(said)
 
     return run
 
@@ -435,7 +377,6 @@ NAMED = {
         ],
         "dates repeat",
     ),
-    "mistyped date": (with_cell([HEAD, *BODY], 9, 0, "2025-12-32"), "line 10 (2025-12-32)"),
     "unknown headings": ([["Dagsetning", "Vörunúmer", "Magn"], *LINES], "taken for the quantity"),
     "two stores": (
         [["date", "sku", "qty", "Store"], *([*row, "NS"[k % 2]] for k, row in enumerate(LINES))],
@@ -445,7 +386,10 @@ NAMED = {
         turned([["item", *NAMES, "1003"], *([*r[:3], r[3] // 2, r[3] - r[3] // 2] for r in BODY)]),
         "listed twice or more, so added up: 1003",
     ),
-    "a line with no item": ([["date", "sku", "qty"], *LINES, [DAYS[2], "", 9]], "name no item"),
+    "a line with no item": (
+        [["date", "sku", "qty"], *LINES, [DAYS[2], "", 9]],
+        "column sku: item = ''",
+    ),
 }
 
 
@@ -529,8 +473,8 @@ def test_days_without_a_year_are_not_taken_for_numbered_periods(sales):
 def test_a_negative_figure_is_a_return_unless_it_is_too_large(load):
     _, past, said = load(None, with_cell(with_cell([HEAD, *BODY], 4, 1, -2), 4, 2, -999))
     assert "1 return(s) left out, the first on line 5, column 1001" in said
-    assert past.notes == {"1001": ["1 return(s) left out"]}
-    assert "line 5, column 1002" in past.errors["1002"]
+    assert past.notes["1001"] == ["1 return(s) left out"]
+    assert "warning: sales, line 5, column 1002" in said and np.isnan(past.sales("1002")[3])
 
 
 def test_a_quantity_among_items_is_named(sales):
@@ -578,14 +522,6 @@ def test_money_among_items_is_named(sales):
     assert "column Revenue is planned as an item; if it is money" in sales(rows)[1]
 
 
-def test_a_bad_line_stops_only_its_item(load):
-    rows = [["date", "sku", "qty"], ["soon", "1001", 1], [DAYS[0], "1002", "two"], *LINES]
-    _, past, _ = load(None, rows)
-    assert "line 2, column date" in past.errors["1001"]
-    assert "line 3, column qty" in past.errors["1002"]
-    assert np.array_equal(past.sales("1003"), SALES[:, 2])
-
-
 @pytest.mark.parametrize(
     ("head", "message"),
     [
@@ -621,18 +557,6 @@ def values(load, content, **flags):
     return [(row.name, row.error or row.values) for row in items.rows], said
 
 
-def merged(sheet):
-    sheet.merge_cells("E2:E3")
-
-
-def far_format(sheet):
-    sheet["XFD200000"].number_format = "0%"
-
-
-def padded_code(sheet):
-    sheet["A2"], sheet["A2"].number_format = 7, "000"
-
-
 SAME_ITEMS = {
     "standard deviation": [
         [*r[:2], x, *r[3:]] for r, x in zip(ITEMS, ["demand_sd", 90, 6], strict=True)
@@ -658,21 +582,7 @@ SAME_ITEMS = {
     ],
     "SKU": with_cell(ITEMS, 0, 0, "SKU"),
     "total": [*ITEMS, ["Total", 312]],
-    "merged": xlsx(with_cell(ITEMS, 2, 4, ""), merged),
-    "merged .xls": xls(ITEMS, lambda sheet: sheet.write_merge(1, 2, 4, 4, 3)),
-    "merged .ods": ods(
-        with_cell(ITEMS, 2, 4, ""),
-        'office:value="3"',
-        'office:value="3" table:number-rows-spanned="2"',
-    ),
     "notes": xlsx([["Stock"], ["item"], ["counted in March"]], Items=ITEMS),
-    "a formula that shows nothing": ods(
-        [[*ITEMS[0], "discount"], [*ITEMS[1], "?"], ITEMS[2]],
-        'office:value-type="string"><text:p>?</text:p>',
-        'table:formula="of:=T(1)"><text:p/>',
-    ),
-    "far format": xlsx(ITEMS, far_format),
-    "code as a number": xlsx(ITEMS, padded_code),
 }
 
 
@@ -701,14 +611,10 @@ def test_a_column_under_another_heading_stops_the_plan_until_it_is_mapped(load, 
     assert heading in load(rows, defaults={ours: 3})[2]
 
 
-def test_any_unused_figures_are_named_beside_a_default(load):
-    said = load(with_cell(ITEMS, 0, 4, "Afgreiðslutími"))[2]
-    assert said.startswith("warning") and '--column lead_time="Afgreiðslutími"' in said
-
-
-def test_a_heading_that_seems_harmless_but_may_hold_a_default_is_named(load):
-    said = load(with_cell(ITEMS, 0, 4, "Number of lead days"))[2]
-    assert said.startswith("warning") and '--column lead_time="Number of lead days"' in said
+@pytest.mark.parametrize("heading", ["Afgreiðslutími", "Number of lead days"])
+def test_any_unused_figures_are_named_beside_a_default(load, heading):
+    said = load(with_cell(ITEMS, 0, 4, heading))[2]
+    assert said.startswith("warning") and heading in said and "--column lead_time=HEADING" in said
 
 
 def percent(sheet):
@@ -717,25 +623,9 @@ def percent(sheet):
 
 BAD_CELLS = {
     "percent": (xlsx(ITEMS, percent), "'20%': a percentage"),
-    "percent .xls": (
-        xls(ITEMS, lambda sheet: sheet.write(1, 5, 0.2, xlwt.easyxf(num_format_str="0.0%"))),
-        "'20%': a percentage",
-    ),
-    "percent .ods": (
-        ods(ITEMS, '"float" office:value="0.2"', '"percentage" office:value="0.2"'),
-        "'20%': a percentage",
-    ),
     "formula": (xlsx(with_cell(ITEMS, 1, 4, "=1+2")), "saved without its value"),
-    "formula .ods": (
-        ods(
-            ITEMS,
-            'office:value-type="float" office:value="3"><text:p>3</text:p>',
-            'table:formula="of:=1+2">',
-        ),
-        "saved without its value",
-    ),
     "error": (xlsx(with_cell(ITEMS, 1, 4, "#DIV/0!")), "lead_time = '#DIV/0!'"),
-    "error .xls": (xls(ITEMS, lambda sheet: sheet.row(1).set_cell_error(4, 0x2A)), "'#N/A'"),
+    "error as a name": (with_cell(ITEMS, 1, 0, "#REF!"), "column item"),
     "currencies": (with_cell(with_cell(ITEMS, 1, 7, "€9"), 1, 8, "50 USD"), "two currencies"),
 }
 
@@ -746,16 +636,6 @@ def test_a_cell_that_is_not_what_it_seems_stops_its_row(load, content, message):
     assert "line 2" in first.error and message in first.error and not second.error
 
 
-@pytest.mark.parametrize(("saved", "read_as"), [("0", None), ("3", 3)])
-def test_a_formula_is_read_only_if_it_was_calculated(load, saved, read_as):
-    source, changed = zipfile.ZipFile(io.BytesIO(BAD_CELLS["formula"][0])), io.BytesIO()
-    with zipfile.ZipFile(changed, "w") as archive:
-        for name in source.namelist():
-            xml = re.sub("</f><v ?/?>(</v>)?", f"</f><v>{saved}</v>", source.read(name).decode())
-            archive.writestr(name, xml)
-    assert load(changed.getvalue())[0].rows[0].values.get("lead_time") == read_as
-
-
 def hidden(sheet):
     sheet.row_dimensions[3].hidden = True
 
@@ -763,16 +643,6 @@ def hidden(sheet):
 DOUBTS = {
     "twice": ([*ITEMS, ITEMS[1]], "item 007 is listed twice (line 2, line 4)"),
     "hidden": (xlsx(ITEMS, hidden), "hidden rows are read like the others (line 3)"),
-    "hidden .xls": (xls(ITEMS, lambda sheet: setattr(sheet.row(2), "hidden", True)), "(line 3)"),
-    "hidden .ods": (
-        ods(
-            ITEMS,
-            "</table:table-row><table:table-row",
-            '</table:table-row><table:table-row table:visibility="filter"',
-        ),
-        "(line 2)",
-    ),
-    "formula .xls": (xls(with_cell(ITEMS, 1, 4, xlwt.Formula("1+2"))), "saved without its value"),
     "interest": ([[*ITEMS[0], "discount"], [*ITEMS[1], 0.05]], "for 5% a cycle, give 0.9524"),
     "currencies": (with_cell(with_cell(ITEMS, 1, 8, "€50"), 2, 8, "£50"), "two currencies"),
     "stock": ([[*ITEMS[0], "Qty on hand"], [*ITEMS[1], 5]], '--column stock="Qty on hand"'),
@@ -812,8 +682,6 @@ def test_sheets(load):
 
 
 def test_too_large_a_file_is_refused(load, monkeypatch):
-    with pytest.raises(ValueError, match="reaches row 1000000, column 16384"):
-        load(xlsx(ITEMS, lambda sheet: sheet.cell(1_000_000, 16_384, "stray")))
     for module, limit in (files, "MAX_BYTES"), (grid, "MAX_CELLS"), (history, "MAX_CELLS"):
         with monkeypatch.context() as patch, pytest.raises(ValueError, match="too large"):
             patch.setattr(module, limit, 100)

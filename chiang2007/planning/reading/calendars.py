@@ -39,20 +39,20 @@ class Calendar:
 
         With `any_step`, dates that are all three days apart, say, have periods of three days.
         """
-        gaps = np.diff(days)
-        if len(gaps) and gaps.min() >= 25 and (len(gaps) == 1 or np.any(gaps % 7)):
-            months = np.rint(gaps / 30.44).astype(int)
-            if np.all(abs(gaps - 30.44 * months) < 5) and (len(gaps) > 1 or gaps[0] < 32):
-                length = int(np.gcd.reduce(months))
-                return cls._stepping("month", length, days, months // length)
-        if len(gaps):
-            usual = int(np.bincount(gaps).argmax())
-            # A holiday or a new year may shift the odd week.
-            if usual % 7 == 0 and (not np.any(gaps % usual) or np.mean(gaps == usual) >= 0.7):
-                steps = np.maximum(np.rint(gaps / usual).astype(int), 1)
-                return cls._stepping("week", usual // 7, days, steps)
-            if any_step and len(gaps) > 3 and np.all(gaps == usual):
-                return cls._stepping("day", usual, days, gaps // usual)
+        if not len(gaps := np.diff(days)):
+            return cls("day", 1, days, days - days[0])
+        months, usual = np.rint(gaps / 30.44).astype(int), int(np.bincount(gaps).argmax())
+        monthly = np.any(gaps % 7) if len(gaps) > 1 else gaps[0] < 32
+        if monthly and gaps.min() >= 25 and np.all(abs(gaps - 30.44 * months) < 5):
+            return cls._stepping(
+                "month", length := int(np.gcd.reduce(months)), days, months // length
+            )
+        steps = np.maximum(np.rint(gaps / usual).astype(int), 1)
+        # A holiday or a new year may shift the odd week.
+        if usual % 7 == 0 and (not np.any(gaps % usual) or np.mean(gaps == usual) >= 0.7):
+            return cls._stepping("week", usual // 7, days, steps)
+        if any_step and len(gaps) > 3 and np.all(gaps == usual):
+            return cls._stepping("day", usual, days, steps)
         return cls("day", 1, np.arange(days[0], days[-1] + 1), days - days[0])
 
     @classmethod
@@ -70,11 +70,6 @@ class Calendar:
     def share_present(self) -> float:
         """The share of the periods that have one of the dates."""
         return len(self.index) / len(self.starts) / (self.length if self.length > 3 else 1)
-
-    @property
-    def labels(self) -> list[str]:
-        """Each period's date or number."""
-        return [written(x) if self.dated else str(x) for x in self.starts]
 
     @property
     def period(self) -> str:

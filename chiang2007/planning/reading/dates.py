@@ -8,19 +8,34 @@ for a column. Here a column may mix spellings, and is read in one order.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
-from ...cells.grid import CHOICES, Cell, Cells, each
-from ...cells.words import CALENDAR, DAY, MONTH, TOTAL, WEEK, mentions, says, squashed, unaccented
+from ...cells.grid import CHOICES, Cell, Cells, each, mostly
+from ...cells.numbers import is_number
+from ...cells.words import (
+    CALENDAR,
+    DAY,
+    MONTH,
+    STORE,
+    TOTAL,
+    WEEK,
+    mentions,
+    narrow,
+    says,
+    squashed,
+    unaccented,
+)
 from .calendars import WEEKDAYS, Calendar, Days
 
 TIME = re.compile(
-    r"(?<!\d)\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*"
+    r"(?<!\d)\d\d?[:：h]\d\d(?:[:：]\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*"
     r"(?:z|utc|gmt)?(?:[+-]\d\d:?\d*)?",
     re.IGNORECASE,
 )
@@ -52,12 +67,17 @@ def month_of(word: str) -> int | None:
 
 def is_date(cell: Cell, bare: bool = False) -> bool:
     """Whether a cell can be a date. With `bare`, so can a number such as 20260302 or 46083."""
-    return any(_readings(TIME.sub(" ", str(cell)), bare, False))
+    return any(_readings(narrow(TIME.sub(" ", str(cell))), bare, False))
+
+
+def is_moment(cell: Cell) -> bool:
+    """Whether a cell is a date or a time of day."""
+    return is_date(cell) or bool(TIME.match(str(cell)))
 
 
 def is_compact(cell: Cell) -> bool:
     """Whether a number is written as the date 20260302 is."""
-    return bool(re.fullmatch(r"20[0-3]\d[01]\d[0-3]\d", str(cell)))
+    return bool(re.fullmatch(r"20[0-3]\d[01]\d[0-3]\d", narrow(cell)))
 
 
 def read_dates(cells: Cells, heading: str = "", order: str | None = None) -> list[Days]:
@@ -67,7 +87,9 @@ def read_dates(cells: Cells, heading: str = "", order: str | None = None) -> lis
     cells, and then the one that leaves clearly fewer holes in the calendar.
     """
     spellings: dict[str, int] = {}
-    codes = each(lambda x: spellings.setdefault(TIME.sub(" ", str(x)), len(spellings)), cells, int)
+    codes = each(
+        lambda x: spellings.setdefault(narrow(TIME.sub(" ", str(x))), len(spellings)), cells, int
+    )
     readings = _orders(list(spellings), mentions(WEEK, heading), order)
     most = max(map(np.count_nonzero, readings))
     best = list({x.tobytes(): x for x in readings if np.count_nonzero(x) == most}.values())
@@ -75,17 +97,32 @@ def read_dates(cells: Cells, heading: str = "", order: str | None = None) -> lis
         shares = [_calendar(days).share_present for days in best]
         best = [x for x, share in zip(best, shares, strict=True) if share > max(shares) / 2]
     if most and not any(re.search(r"\d{4}|\d\D+\d", x) for x in spellings):
-        # "Mar-26" is a month if the months follow one another, and otherwise may be a day. So may
-        # "15-Mar" or "Mar 01", if every month has the same number.
-        calendar, found = _calendar(best[0]), list(compress(spellings, best[0]))
-        same = len({re.sub(r"\D", "", x) for x in found}) == 1
-        one_day = same and (found[0][0].isdigit() or "01" in found[0])
-        best = [best[0] * (calendar.share_present > 0.5 and calendar.length <= 3 and not one_day)]
+        best = [
+            best[0]
+            if _are_months(list(compress(spellings, best[0])), best[0])
+            else np.zeros_like(best[0])
+        ]
     # "2026-14" is a week, and then so is "2026-03".
     weeks = _orders(list(spellings), True, order)[0] if most + 1 < len(spellings) else best[0]
     if np.count_nonzero(weeks) > most + 1 and _calendar(weeks).share_present > 0.5:
         best = [weeks]
     return [days[codes] for days in best]
+
+
+def common_order(columns: Iterable[Cells | Sequence[str]]) -> str | None:
+    """The order of day, month and year that alone reads the dates of several files, if one does."""
+    texts = {TIME.sub(" ", str(x)) for cells in columns for x in cells[:: len(cells) // 300 + 1]}
+    read = np.array([_readings(x, False, False) for x in texts]) > 0
+    read = read[read[:, :2].any(axis=1)]
+    orders = [x for x, column in zip(CHOICES["date_order"], read.T, strict=True) if column.all()]
+    return orders[0] if len(orders) == 1 else None
+
+
+def _are_months(texts: list[str], days: Days) -> bool:
+    """ "Mar-26" is a month if the months follow one another, but "15-Mar" and "15-Apr" are days."""
+    calendar, same = _calendar(days), len({re.sub(r"\D", "", x) for x in texts}) == 1
+    one_day = same and (texts[0][0].isdigit() or "01" in texts[0])
+    return calendar.share_present > 0.5 and calendar.length <= 3 and not one_day
 
 
 def _calendar(days: Days) -> Calendar:
@@ -116,14 +153,7 @@ def _orders(texts: list[str], weeks: bool, order: str | None) -> list[Days]:
 def _readings(text: str, bare: bool, weeks: bool) -> tuple[int, ...]:
     """The date if the day comes first, if the month does, and if the year does."""
     if re.fullmatch(r"\s*\d+(?:[.,]\d+)?\s*", text) and not re.fullmatch(r"\d\d\.\d{4}", text):
-        digits = re.findall(r"\d+", text)[0]
-        if bare and len(digits) == 5 and int(digits) > 25_000:
-            return (_SERIAL_ZERO + int(digits),) * 3 if int(digits) < 60_000 else _NONE
-        if not bare or len(digits) not in (6, 8, 12, 14):
-            return _NONE
-        text = f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}"
-        if len(digits) == 8 and not _day(*text.split("-")):
-            text = f"{digits[:2]}-{digits[2:4]}-{digits[4:]}"
+        return _from_number(re.findall(r"\d+", text)[0], weeks) if bare else _NONE
     if len(text) > 60 or mentions(TOTAL, text):
         return _NONE
     numbers = re.findall(r"\d+", text)
@@ -133,27 +163,38 @@ def _readings(text: str, bare: bool, weeks: bool) -> tuple[int, ...]:
         numbers = numbers[:3]
     if len(numbers) == 3 and len(words) <= 4 and not re.search(r"\d-?W\d", text):
         a, b, c = numbers
-        return _day(c, b, a), _day(c, a, b), _day(a, b, c) * (len(a) == 4 or len(b + c) == 4)
-    return (_in_any_order(numbers, words, month, weeks),) * 3
+        return _day(c, b, a), _day(c, a, b), _day(a, b, c) if 4 in (len(a), len(b + c)) else 0
+    return (_with_month(numbers, words, month) if month else _start(numbers, words, weeks),) * 3
 
 
-def _in_any_order(numbers: list[str], words: list[str], month: int | None, weeks: bool) -> int:
-    """The date of a text with a month's name, or the start of a week, month or quarter."""
-    if month and len(numbers) == 2:
+def _from_number(digits: str, weeks: bool) -> tuple[int, ...]:
+    """The `_readings` of a spreadsheet's day number, or of a date without separators."""
+    if len(digits) == 5 and 25_000 < int(digits) < 60_000:
+        return (_SERIAL_ZERO + int(digits),) * 3
+    parts = digits[:4], digits[4:6], digits[6:8]
+    if len(digits) == 8 and not _day(*parts):
+        parts = digits[:2], digits[2:4], digits[4:]
+    return _readings("-".join(parts), False, weeks) if len(digits) in (6, 8, 12, 14) else _NONE
+
+
+def _with_month(numbers: list[str], words: list[str], month: int) -> int:
+    """The date of a text with a month's name: "2 March 2026", or "March 2026"."""
+    if len(numbers) == 2:
         day, year = sorted(numbers, key=lambda x: len(x) == 4)
         return _day(year, month, day)
-    if month and len(numbers) == len(words) == 1:
-        return _day(numbers[0], month, 1)
+    return _day(numbers[0], month, 1) if len(numbers) == len(words) == 1 else 0
+
+
+def _start(numbers: list[str], words: list[str], weeks: bool) -> int:
+    """The start of a numbered week, month or quarter of a year."""
     years, rest = [x for x in numbers if len(x) == 4], [int(x) for x in numbers if len(x) < 4]
     if len(years) != 1 or int(years[0]) not in _YEARS or not 1 < len(numbers) == len(rest) + 1 < 4:
         return 0
-    if (weeks and not words) or any(re.fullmatch(f"w|s|{WEEK}", word) for word in words):
+    if any(re.fullmatch(f"w|s|{WEEK}", word) for word in words) if words else weeks:
         with suppress(ValueError):
             return date.fromisocalendar(int(years[0]), *[*rest, 1][:2]).toordinal()
-    elif words == ["q"]:
-        return _day(years[0], 3 * rest[0] - 2, 1)
-    elif set(words) <= {"m", "年", "月"}:
-        return _day(years[0], rest[0], 1)
+    elif set(words) <= {"q", "m", "年", "月"}:
+        return _day(years[0], 3 * rest[0] - 2 if "q" in words else rest[0], 1)
     return 0
 
 
@@ -178,6 +219,45 @@ def period_number(label: Cell) -> int:
     """The number in a label such as "7" or "Week 7"; -1 for any other label."""
     found = re.fullmatch(r"([^\W\d]*)[ _]?(\d{1,4})", str(label))
     return int(found[2]) if found and not month_of(unaccented(found[1])) else -1
+
+
+def period_parts(label: str) -> tuple[str, str]:
+    """What in a label tells the period, and the rest: "3" and "units" for "Units 3"."""
+    parts = re.findall(r"\d+|[^\W\d_]+", unaccented(label))
+    period = [x for x in parts if x.isdecimal() or names_a_period(x)]
+    return " ".join(period), " ".join(x for x in parts if x not in period)
+
+
+def lacks_year(label: str) -> bool:
+    """Whether a label has a day and a month only."""
+    return bool(re.search(r"\d", label)) and not label.isdecimal() and is_date(f"{label} 2024")
+
+
+def counts_up(labels: Iterable[Any], highest_start: int = 1) -> bool:
+    """Whether the numbers in some labels count up in ones."""
+    found = (re.fullmatch(r"[^\W\d]?[ _]?(\d{1,9})", str(label)) for label in labels)
+    numbers = [int(match[1]) for match in found if match]
+    return bool(numbers) and numbers[0] <= highest_start and mostly(np.diff(numbers) == 1)
+
+
+def is_calendar(heading: str, cells: Cells) -> bool:
+    """Whether a column numbers the days, weeks, months or years, as opposed to counting sales.
+
+    Those move by one, except to start again. A heading such as "Week" lowers the evidence needed.
+    """
+    numbers = np.array([int(cell) for cell in cells if str(cell).isdecimal()], float)
+    steps, headed = np.diff(numbers), says(f"{CALENDAR}|{STORE}", heading)
+    if len(steps) < 5:
+        return headed and not any(map(is_number, cells))
+    ticks = max(np.sum(steps == 1), np.sum(steps == -1))
+    steady = np.mean(steps == 0) > 0.7 and numbers.min() > 0
+    if headed:
+        return bool(steady or ticks > 0.7 * np.count_nonzero(steps))
+    if re.search(r"\d", heading) or numbers.max() > 53:
+        return bool(steady and numbers.min() > 2000 and numbers.max() < 2040)
+    return bool(
+        ticks >= 3 * (np.count_nonzero(steps) - ticks) + (1 if steady and len(steps) > 20 else 5)
+    )
 
 
 def unit_named(heading: str, labels: Cells) -> str:

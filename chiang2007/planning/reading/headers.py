@@ -7,7 +7,7 @@ from dataclasses import replace
 from statistics import median_low
 
 from ...cells import words
-from ...cells.grid import SAMPLE, Cell, Grid, Settings, mostly, width
+from ...cells.grid import SAMPLE, Cell, Cells, Grid, Settings, mostly, width
 from ...cells.words import other_name, plain, says
 from ..columns import NAMES
 from .dates import is_date, names_a_period
@@ -33,54 +33,66 @@ def items_header(grid: Grid, settings: Settings) -> int | None:
 
 def history_header(grid: Grid) -> int | None:
     """The first full row, unless a row soon after it is more like a header."""
-    rows = grid.cells[:SAMPLE]
-    if not len(rows):
+    if not len(rows := grid.cells[:SAMPLE]):
         return None
-    usual = median_low(map(width, rows))
-    usual = max(usual, min(2, grid.cells.shape[1]))
-    full = [i for i, row in enumerate(rows) if width(row) >= usual and str(row[0])[-1:] != ":"]
-    full = full or [i for i, row in enumerate(rows) if width(row) >= usual]
-
-    def likeness(index: int) -> tuple[int, int]:
-        row = rows[index][:100]
-        parts = words.CALENDAR, words.SURELY_ITEM, words.QUANTITY[0]
-        named = sum(any(says(pattern, cell) for cell in row) for pattern in parts)
-        named += 2 * (
-            sum(is_date(cell) or names_a_period(cell) for cell in row) > max(4, len(row) / 2)
-        )
-        if index == full[0]:
-            named = max(named, row[0] == "" and all(row[1:]))  # a blank corner is a common header
-        elif not named or sum(map(is_date, row)) == 1:
-            return -1, 0
-        return named, len(set(row) - {""})
-
-    best = max(full[:20], key=likeness, default=None)
-    if best and width(rows[best - 1]) == usual - 1 > 1:
-        above = rows[best - 1][1 : usual - 1]
-        periods = usual > 5 and mostly(is_date(x, True) or names_a_period(x) for x in above)
-        if is_date(rows[best][0], True) or (periods and not is_date(rows[best][usual - 2])):
-            return best - 1  # the last column has no heading
+    usual = max(median_low(map(width, rows)), min(2, rows.shape[1]))
+    full = [i for i, row in enumerate(rows) if width(row) >= usual]
+    full = [i for i in full if not str(rows[i, 0]).endswith(":")] or full
+    best = max(full[:20], key=lambda i: _likeness(rows[i, :100], i == full[0]), default=None)
+    if (
+        best
+        and width(rows[best - 1]) == usual - 1 > 1
+        and _heads(rows[best - 1, : usual - 1], rows[best])
+    ):
+        return best - 1  # the last column has no heading
     return best
+
+
+def _likeness(row: Cells, first: bool) -> tuple[int, int]:
+    """How like a header a row is: by what it names, and then by the number of its texts."""
+    parts = words.CALENDAR, words.SURELY_ITEM, words.QUANTITY[0]
+    named = sum(any(says(pattern, cell) for cell in row) for pattern in parts)
+    if sum(is_date(cell) or names_a_period(cell) for cell in row) > max(4, len(row) / 2):
+        named += 2
+    if first and row[0] == "" and all(row[1:]):  # a blank corner is a common header
+        named = max(named, 1)
+    return (
+        (named, len(set(row) - {""}))
+        if first or (named and sum(map(is_date, row)) != 1)
+        else (-1, 0)
+    )
+
+
+def _heads(above: Cells, row: Cells) -> bool:
+    """Whether `row` is data under the row `above`, as either one's periods show."""
+    periods = len(above) > 4 and mostly(is_date(x, True) or names_a_period(x) for x in above[1:])
+    return is_date(row[0], True) or (periods and not is_date(row[len(above) - 1]))
 
 
 def with_dates_joined(grid: Grid) -> Grid:
     """The grid with a column of dates, if it gives the year apart from the month or week."""
-    year, month, day, week = (
-        next((i for i, heading in enumerate(grid.headings[:20]) if says(part, heading)), None)
-        for part in (words.YEAR, words.MONTH, words.DAY, words.WEEK)
+    units = {"y": words.YEAR, "m": words.MONTH, "d": words.DAY, "w": words.WEEK}
+    found = {
+        x: i
+        for i in range(len(grid.headings[:20]))[::-1]
+        for x in units
+        if says(units[x], grid.headings[i])
+    }
+    form = next(
+        (
+            x
+            for x in ("ymd", "yw", "ym")
+            if set(x) <= set(found) and (x != "yw" or "d" not in found)
+        ),
+        None,
     )
-    if year is None or any(mostly(map(is_date, column)) for column in grid.cells[:20, :20].T):
+    if not form or any(mostly(map(is_date, column)) for column in grid.cells[:20, :20].T):
         return grid
-    if month is not None and day is not None:
-        form, parts = "{} {} {}", [year, month, day]
-    elif week is not None and day is None:
-        form, parts = "{} W{}", [year, week]
-    elif month is not None:
-        form, parts = "{} {}", [year, month]
-    else:
-        return grid
-    cells, headings = grid.cells.copy(), list(grid.headings)
-    cells[:, year] = [form.format(*row) if all(row) else row[0] for row in grid.cells[:, parts]]
-    headings[year] = " + ".join(headings[part] for part in parts)
-    joined = mostly(map(is_date, cells[:SAMPLE, year]))
+    cells, headings, parts = grid.cells.copy(), list(grid.headings), [found[x] for x in form]
+    gap = " W" if form == "yw" else " "
+    cells[:, parts[0]] = [
+        gap.join(map(str, row)) if all(row) else row[0] for row in cells[:, parts]
+    ]
+    headings[parts[0]] = " + ".join(headings[part] for part in parts)
+    joined = mostly(map(is_date, cells[:SAMPLE, parts[0]]))
     return replace(grid, cells=cells, headings=headings) if joined else grid

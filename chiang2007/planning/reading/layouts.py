@@ -1,32 +1,26 @@
-"""Which way a history is laid out: a line for each sale, or a row for each item or period."""
+"""How a history is laid out, and which columns hold its dates, its items and its quantities."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from itertools import takewhile
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...cells import words
-from ...cells.grid import (
-    LINES,
-    ROW_PER_ITEM,
-    ROW_PER_PERIOD,
-    Cells,
-    Grid,
-    Settings,
-    mostly,
-)
-from ...cells.words import mentions
-from .dates import TIME, is_compact, is_date, names_a_period
-from .parts import Columns
+from ...cells.grid import CHOICES, SAMPLE, Cell, Cells, Grid, Settings, mostly, some
+from ...cells.numbers import has_cents, is_number
+from .dates import TIME, counts_up, is_calendar, is_compact, is_date, names_a_period, period_parts
+
+LINES, ROW_PER_ITEM, ROW_PER_PERIOD = CHOICES["layout"]
+PARTS = ("date", "item", "quantity")  # what --column can name in a history
+_EITHER = f"--layout {ROW_PER_ITEM} or --layout {ROW_PER_PERIOD}"
 
 
-@dataclass(frozen=True)
-class Layout:
-    """One of `LAYOUTS`, and the index of the column for each of its parts that has one."""
+class Layout(NamedTuple):
+    """A kind of layout, and the index of the column for each of its parts that has one."""
 
     kind: str
     date: int | None = None
@@ -34,143 +28,291 @@ class Layout:
     quantity: int | None = None
 
 
-def recognise(grid: Grid, settings: Settings, wanted: Collection[str]) -> Layout:
-    """The layout of a grid that has its headings. `wanted` holds the items' names, if known."""
-    columns = Columns(grid, settings, wanted)
-    kind = settings.layout or _kind(columns)
-    if kind == ROW_PER_ITEM:
-        return Layout(kind, item=_row_names(columns))
-    if kind == ROW_PER_PERIOD:
-        date = _label(columns) if columns.date is None else columns.date
-        if date is not None and not settings.layout and _may_be_turned(columns):
-            settings.warn(
-                f"{grid.header}: neither rows nor columns are clearly periods, and each row is "
-                f"taken for one; give --layout {ROW_PER_ITEM} or --layout {ROW_PER_PERIOD}"
+class _Column:
+    """A heading, and what it and a sample of the cells under it suggest."""
+
+    def __init__(self, index: int, heading: str, sample: Cells) -> None:
+        self.index, self.heading, self.sample = index, heading, sample
+        self.cells = sample[sample != ""]
+        self.share_filled = len(self.cells) / len(sample)
+
+    def says(self, pattern: str) -> bool:
+        return words.says(pattern, self.heading)
+
+    def mentions(self, pattern: str) -> bool:
+        return words.mentions(pattern, self.heading)
+
+    def holds(self, test: Callable[[Cell], object]) -> bool:
+        return mostly(map(test, self.cells[:200]))
+
+    def fits(self, pattern: str) -> bool:
+        return self.holds(lambda cell: re.fullmatch(pattern, str(cell)))
+
+    @cached_property
+    def numeric(self) -> bool:
+        return self.holds(is_number)
+
+    @cached_property
+    def codes(self) -> bool:
+        """Whether it could name items: it has texts, or long numbers that keep coming back."""
+        if self.share_filled <= 0.5 or self.holds(_is_time):
+            return False
+        recurring = len(set(self.cells)) < len(self.cells) / 3 and not _has_digit(self.heading)
+        return recurring and self.fits(r"\d{4,}") if self.numeric else self.fits(r".*\w.*")
+
+
+class Recogniser:
+    """Finds the layout of a grid that has its headings. `wanted` holds items' names, if known."""
+
+    def __init__(self, grid: Grid, settings: Settings, wanted: Collection[str]) -> None:
+        self.grid, self.settings, self.wanted = grid, settings, wanted
+        sample = grid.cells[: min(max(SAMPLE * 20 // len(grid.headings), 20), SAMPLE)]
+        columns = [_Column(i, heading, sample[:, i]) for i, heading in enumerate(grid.headings)]
+        mapped = {part: settings.mapped(part, grid.headings) for part in PARTS}
+        self.mapped = {part: columns[i] for part, i in mapped.items() if i is not None}
+        used = [x for x in columns if x.heading or len(x.cells)]
+        self.columns, self.first = used[:200] + used[200:][-1:], used[0]
+        self.date = self.mapped.get("date") or self._date()
+        self.item = self.mapped.get("item") or self._item()
+        # "Name" or "Description" alone does not show that a column holds the items.
+        self.vague = not self.item or ("item" not in self.mapped and self.item.says(words.ITEM[-1]))
+        others = (x for x in self.columns if x.heading and x is not self.date)
+        others = (x for x in others if not x.says(f"{words.CALENDAR}|{words.STORE}"))
+        self.others = [x for x in others if not is_calendar(x.heading, x.cells)]
+
+    def layout(self) -> Layout:
+        """The layout, or an error that names the flags which would settle it."""
+        kind = self.settings.layout or self._kind()
+        if kind == ROW_PER_ITEM:
+            return Layout(kind, item=self._row_names().index)
+        if kind == ROW_PER_PERIOD:
+            label = self.date or self._row_labels()
+            return Layout(kind, date=label.index if label else None)
+        item = self.item
+        if not item or self.vague:
+            item = self._guess("item", [item] if item else self._possible_items())
+        date = self.date or self._guess("date", [])
+        quantity = self.mapped.get("quantity") or self._quantity() or self._unnamed_quantity(item)
+        return Layout(kind, date.index, item.index, quantity.index if quantity else None)
+
+    def _named(self, pattern: str) -> list[_Column]:
+        return [x for x in self.columns if x.says(pattern)]
+
+    def _date(self) -> _Column | None:
+        """The best of the columns that hold dates: the day of the sale, not its week or month."""
+
+        def fitness(x: _Column) -> tuple[bool, ...]:
+            fine = not x.mentions(f"{words.WEEK}|{words.MONTH}")
+            of_sale = x.mentions(words.SALE_DATE)
+            return x.share_filled > 0.5, not x.says(words.ANY_ITEM), fine, of_sale
+
+        dated = [x for x in self.columns if x.holds(is_date)]
+        return max(dated, key=fitness) if dated else next(iter(self._numbered_periods()), None)
+
+    def _numbered_periods(self) -> Iterable[_Column]:
+        """Columns that hold dates as numbers, and then those that are headed as periods."""
+        headed = [x for x in self.columns if x.mentions(f"{words.CALENDAR}|at|on|when")]
+        yield from (x for x in headed if x.holds(partial(is_date, bare=True)))
+        yield from (x for x in self.columns if x.holds(is_compact) and not x.says(words.ANY_ITEM))
+        for x in self._named(words.CALENDAR):  # but a grocer's "Dates" are an item
+            if self._named(words.QUANTITY[0]) or x is self.first or is_calendar(x.heading, x.cells):
+                yield x
+
+    def _item(self) -> _Column | None:
+        """The best of the columns that are headed as items."""
+
+        def fitness(x: _Column) -> tuple[bool, ...]:
+            # "Item" may be 1, 2, 3 or 10, 20, 30 on each order, whatever was sold.
+            pairs = (
+                set(zip(x.sample, y.sample, strict=True)) for y in self._named(words.SURELY_ITEM)
             )
-        return Layout(kind, date=date)
-    item = columns.item()
-    if item is None or columns.is_description(item):
-        item = columns.guess("item", columns.item_candidates() if item is None else [item])
-    date = columns.refuse("date", []) if columns.date is None else columns.date
-    quantity = columns.quantity()
-    if quantity is None and columns.lacks_quantity(item):
-        settings.warn(
-            f"{grid.header}: no column holds quantities, so each line counts as one unit; if one "
-            "does, give --column quantity=HEADING"
-        )
-    elif quantity is None:
-        others = [i for i in columns.amounts() if i != item and not columns.fractional(i)]
-        quantity = columns.guess("quantity", others)
-    return Layout(kind, date, item, quantity)
+            serial = x.fits(r"0*\d\d?") and max(map(len, pairs), default=0) > 1.5 * len(
+                set(x.sample)
+            )
+            return self._has_wanted(x), not serial, len(x.cells) >= 0.9 * len(x.sample) - 1
 
+        found = [x for pattern in words.ITEM for x in self._named(pattern) if len(x.cells)]
+        return max((x for x in found if x is not self.date), key=fitness, default=None)
 
-def _kind(columns: Columns) -> str:
-    """One of `LAYOUTS`. The surest signs are tried first."""
-    if columns.settings.mapped("quantity", columns.headings) is not None:
-        return LINES
-    item, quantity = columns.item(), columns.named(words.ANY_QUANTITY)
-    if _periods_across(columns, bool(columns.named(words.ANY_ITEM)) or item is not None):
-        return ROW_PER_ITEM
-    if item is not None and quantity:
-        return LINES
-    if columns.date is None:
-        labels = columns.filled(columns.first)
-        if item == columns.first and not (mostly(map(names_a_period, labels)) or _counts(labels)):
+    def _has_wanted(self, column: _Column) -> bool:
+        return any(words.folded(cell) in self.wanted for cell in set(column.cells))
+
+    def _kind(self) -> str:
+        """The kind of layout. The surest signs are tried first."""
+        if "quantity" not in self.mapped and self._has_periods_across():
+            return ROW_PER_ITEM
+        if "quantity" in self.mapped or (self.item and self._named(words.ANY_QUANTITY)):
+            return LINES
+        if self.date:
+            return LINES if self._has_lines(self.date) else ROW_PER_PERIOD
+        if self.item is self.first and not _are_periods(self.first.cells):
             raise ValueError(
-                f"{columns.grid.header}: column {columns.headings[item]!r} seems to hold items, "
-                "but no heading or column holds dates; add them, or give --layout "
-                f"{ROW_PER_ITEM} or --layout {ROW_PER_PERIOD}"
+                f"{self.grid.header}: column {self.first.heading!r} seems to hold items, but no "
+                f"heading or column holds dates; add them, or give {_EITHER}"
             )
         return ROW_PER_PERIOD
-    days = [TIME.sub("", str(cell)) for cell in columns.filled(columns.date)]
-    repeats = len(set(days)) < 0.9 * len(days) and mostly(re.search(r"\d", x) for x in days)
-    if item is not None and not columns.is_description(item):
-        return LINES if repeats or not columns.numeric(item) else ROW_PER_PERIOD
-    if repeats and columns.named(words.QUANTITY[0]) and columns.item_candidates():
-        return LINES
-    if repeats and len(quantity) == 1 and columns.named(words.STORE):
-        return LINES  # each store's sales of one thing
-    if len(columns.hinting("quantity")) == 1 and set(columns.codes()) & set(
-        columns.hinting("item")
-    ):
-        return LINES
-    if not repeats or not (codes := columns.codes()):
-        return ROW_PER_PERIOD
-    amounts = set(columns.amounts()) - {codes[0]}
-    if not quantity and mostly(re.search(r"\d", columns.names[i]) for i in amounts):
-        return ROW_PER_PERIOD  # the headings are codes
-    if quantity or len(amounts) <= 1:
-        return LINES
-    raise ValueError(
-        f"{columns.grid.header}: dates repeat, and column {columns.headings[codes[0]]!r} may name "
-        f"items. If each line is a sale, give --column item=HEADING --column quantity=HEADING; "
-        f"if each column is an item, give --layout {ROW_PER_PERIOD}"
-    )
 
-
-def _periods_across(columns: Columns, has_item: bool) -> bool:
-    """Whether the headings are periods."""
-    headings = [heading for heading in columns.headings[columns.first + 1 :][:200] if heading]
-    labels = columns.filled(columns.first)[:200]
-    if columns.date == columns.first and not has_item:
-        return False
-    periods = sum(is_date(x, has_item or is_compact(x)) or names_a_period(x) for x in headings)
-    if periods >= max(2, len(headings) / 4):
-        numbered = mostly(str(x).isdecimal() for x in labels) and _counts(labels)
+    def _has_periods_across(self) -> bool:
+        headings = [x.heading for x in self.columns[1:] if x.heading]
+        has_item, enough = bool(self.item or self._named(words.ANY_ITEM)), max(2, len(headings) / 4)
+        if (
+            sum(is_date(x, has_item or is_compact(x)) or names_a_period(x) for x in headings)
+            < enough
+        ):
+            numbered = list(dict.fromkeys(period_parts(x)[0] for x in headings))  # "Units 1", ...
+            return (
+                has_item and not self.date and len(numbered) > enough and counts_up(numbered, 2100)
+            )
+        if self.date is self.first:
+            return has_item and mostly(map(is_date, headings))
         terse = mostly(len(x) < 4 and not x.isalpha() for x in headings)  # W1 may be a code
-        periods_down = mostly(map(names_a_period, labels)) or (numbered and terse)
-        if mostly(map(is_date, headings)):
+        down = self.first.holds(names_a_period)
+        down |= terse and self.first.fits(r"\d+") and counts_up(self.first.cells)
+        return has_item or not down or mostly(map(is_date, headings))
+
+    def _has_lines(self, date: _Column) -> bool:
+        """Whether rows with dates are sales, though their item or their quantity has no heading."""
+        days = {TIME.sub("", str(cell)) for cell in date.cells}
+        repeats = len(days) < 0.9 * len(date.cells) and date.holds(_has_digit)
+        if self.item and not self.vague:
+            return repeats or not self.item.numeric
+        codes = [x for x in self.others if x.codes]
+        if _hinting("item", codes) and len(_hinting("quantity", self.columns)) == 1:
             return True
-        return columns.date != columns.first and (has_item or not periods_down)
-    short = [x for x in headings if re.fullmatch(r"[^\W\d]?[ _]?\d{1,4}", x)]
-    return has_item and columns.date is None and len(short) > 2 and _counts(short, 2100)
+        return repeats and self._explains_repeats(codes)
+
+    def _explains_repeats(self, codes: list[_Column]) -> bool:
+        """Whether dates repeat because each row has one item, and not one store or one shift."""
+        quantities, amounts = self._named(words.ANY_QUANTITY), set(self._amounts()) - set(codes[:1])
+        if quantities:
+            of_stores = len(quantities) == 1 and self._named(words.STORE)  # which sell one thing
+            return bool(
+                codes or of_stores or (self._named(words.QUANTITY[0]) and self._possible_items())
+            )
+        if not codes or mostly(_has_digit(x.heading) for x in amounts):  # the headings are codes
+            return False
+        if len(amounts) > 1 and not self.settings.filters(codes[0].heading):
+            raise ValueError(
+                f"{self.grid.header}: dates repeat, and column {codes[0].heading!r} may name "
+                "items. If each line is a sale, give --column item=HEADING --column "
+                f"quantity=HEADING; if each column is an item, give --layout {ROW_PER_PERIOD}"
+            )
+        return len(amounts) <= 1
+
+    def _possible_items(self) -> list[_Column]:
+        """The columns of codes, or if there are none, any that is not plainly something else."""
+        rest = [x for x in self.others if not x.says(f"{words.ANY_QUANTITY}|{words.MONEY}")]
+        codes = [x for x in self.others if x.codes]
+        return codes or self._named(words.STORE) or [x for x in rest if x.numeric]
+
+    def _amounts(self) -> list[_Column]:
+        """Columns of numbers whose headings do not rule out a quantity."""
+        other = f"{words.MONEY}|{words.DESCRIPTIVE}|{words.SERIAL}"
+        found = [
+            x for x in self.others if x.mentions(words.HINTS["quantity"]) or not x.mentions(other)
+        ]
+        return [x for x in found if x.numeric] or self._named("value")  # as pandas melts
+
+    def _quantity(self) -> _Column | None:
+        """The column that is headed as the units sold."""
+        for pattern in words.QUANTITY:
+            if found := self._named(pattern):
+                found = [x for x in found if x.numeric] or found
+                if pattern == words.QUANTITY[-1] and any(map(has_cents, found[0].cells)):
+                    raise self._unclear("quantity", [])
+                if len(found) > 1:
+                    raise self._unclear("quantity", found)
+                return found[0]
+        return None
+
+    def _unnamed_quantity(self, item: _Column) -> _Column | None:
+        """A guess, or None if the only other numbers are prices and the numbers of receipts."""
+        numeric = [x for x in self.others if x.numeric and x is not item]
+        known = all(x.mentions(f"{words.PRICE}|{words.SERIAL}") for x in numeric)
+        if not known or _hinting("quantity", self.columns):
+            whole = [x for x in self._amounts() if not any(map(has_cents, x.cells))]
+            return self._guess("quantity", [x for x in whole if x is not item])
+        self.settings.warn(
+            f"{self.grid.header}: no column holds quantities, so each line counts as one unit; if "
+            "one does, give --column quantity=HEADING"
+        )
+        return None
+
+    def _guess(self, part: str, candidates: Sequence[_Column]) -> _Column:
+        """The only candidate for a part that no heading names outright."""
+        unfiltered = [x for x in candidates if not self.settings.filters(x.heading)]
+        candidates = _hinting(part, candidates) or unfiltered or candidates
+        if len(candidates) != 1:
+            raise self._unclear(part, candidates)
+        self.settings.warn(
+            f"{self.grid.header}: column {candidates[0].heading!r} is taken for the {part}; if it "
+            f"is not, give --column {part}=HEADING or --layout"
+        )
+        return candidates[0]
+
+    def _unclear(self, part: str, candidates: Sequence[_Column]) -> ValueError:
+        choices = some((x.heading for x in candidates or self.columns if x.heading), 20)
+        return ValueError(
+            f"{self.grid.header}: this seems to have a line for each sale, but no column is "
+            f"clearly the {part}; add one, or give --column {part}=HEADING with one of: {choices}"
+        )
+
+    def _row_labels(self) -> _Column | None:
+        """The first column of a table without dates, unless it seems to be an item's sales."""
+        first, headings = self.first, self.grid.headings[:200]
+        figures = first.heading and first.numeric and not self.grid.framed
+        if figures and not (headings[1:] and _are_serial(first)):
+            return None
+        counted = first.fits(r"(?i)[dtpm]?[\W\d]+")
+        counted &= counts_up(first.cells) or (self.grid.framed and not counts_up(headings[1:]))
+        periods = counted or first.holds(lambda x: names_a_period(x) or is_date(x, True))
+        if not self.settings.layout and (not periods or sum(map(names_a_period, headings)) > 4):
+            self.settings.warn(
+                f"{self.grid.header}: neither rows nor columns are clearly periods, and each row "
+                f"is taken for one; give {_EITHER}"
+            )
+        return first
+
+    def _row_names(self) -> _Column:
+        """The column that names the item of each row: failing a heading, the most varied."""
+        if self.item and (not self.vague or self._has_wanted(self.item)):
+            return self.item
+        leading = [self.first]
+        for x in self.columns[1:4]:
+            if is_date(x.heading, True) or names_a_period(x.heading):
+                break
+            leading.append(x)
+
+        def fitness(x: _Column) -> tuple[bool, int, bool]:
+            row_numbers = counts_up(x.cells) and (self.item or not x.heading)
+            plausible = x is self.first or x.codes or not x.mentions(words.MONEY)
+            return plausible and not row_numbers, len(set(x.cells)), x.holds(_has_digit)
+
+        return max([self.item, self.first] if self.item else leading, key=fitness)
 
 
-def _may_be_turned(columns: Columns) -> bool:
-    """Whether the rows that are taken for periods might as well be items."""
-    if columns.date is not None:
-        return False
-    labels = columns.filled(columns.first)[:200]
-    if sum(map(names_a_period, columns.headings[:200])) > 4:
-        return True
-    counted = mostly(re.fullmatch(r"[dtpm]?[\W\d]+", str(x).lower()) for x in labels)
-    if counted and (_counts(labels) or (columns.grid.framed and not _counts(columns.headings[1:]))):
-        return False
-    return not mostly(names_a_period(x) or is_date(x, True) for x in labels)
+def _hinting(part: str, columns: Sequence[_Column]) -> list[_Column]:
+    """The columns whose headings have a word for a part."""
+    return [x for x in columns if part in words.HINTS and x.mentions(words.HINTS[part])]
 
 
-def _label(columns: Columns) -> int | None:
-    """The first column, unless it seems to be an item's sales."""
-    heading, labels = columns.headings[columns.first], columns.filled(columns.first)
-    if columns.grid.framed or not heading or not columns.numeric(columns.first):
-        return columns.first
-    values = np.array([float(x) for x in labels if re.fullmatch(r"\d+(\.\d+)?", str(x))])
-    steps = np.diff(values)
+def _are_periods(labels: Cells) -> bool:
+    return mostly(map(names_a_period, labels)) or counts_up(labels)
+
+
+def _are_serial(column: _Column) -> bool:
+    """Whether numbers are in order, or evenly spaced, or padded, as sales seldom are."""
+    steps = np.diff([float(x) for x in column.cells if re.fullmatch(r"\d+(\.\d+)?", str(x))])
     ordered = steps.any() and (np.all(steps >= 0) or np.all(steps <= 0))
-    counting = len(steps) == 0 or (mostly(steps == np.median(steps)) and np.median(steps) > 0)
-    padded = any(re.match(r"0\d|\d{8}", str(x)) for x in labels)
-    unlike_sales = ordered or counting or padded or mentions(words.CALENDAR, heading)
-    return columns.first if unlike_sales and len(columns.names) > 1 else None
+    even = len(steps) == 0 or (mostly(steps == np.median(steps)) and np.median(steps) > 0)
+    padded = any(re.match(r"0\d|\d{8}", str(x)) for x in column.cells)
+    dates = column.mentions(words.CALENDAR) or is_calendar(column.heading, column.cells)
+    return bool(ordered or even or padded or dates)
 
 
-def _row_names(columns: Columns) -> int:
-    """The column that names the item of each row."""
-    item, first = columns.item(), columns.filled(columns.first)
-    if item is None and len(set(first)) < len(first):  # groups, perhaps beside the codes
-        heads = takewhile(lambda x: not (is_date(x, True) or names_a_period(x)), columns.headings)
-        lead = [i for i, x in enumerate(heads) if i < 4 and not mentions(words.MONEY, x)]
-        return max(lead, key=lambda i: len(set(columns.filled(i))), default=columns.first)
-    if item is None:
-        coded = columns.headings[columns.first] or not _counts(first)  # and not row numbers
-        return columns.first if coded else next(iter(columns.codes()), columns.first)
-    better = columns.is_description(item) and not columns.has_wanted(item)
-    coded = mostly(re.search(r"\d", str(x)) for x in first)  # which wins a tie
-    better = better and len(set(first)) + coded > len(set(columns.filled(item)))
-    return columns.first if better and not _counts(first) else item
+def _has_digit(cell: Cell) -> bool:
+    return bool(re.search(r"\d", str(cell)))
 
 
-def _counts(labels: Cells | Sequence[str], highest_start: int = 1) -> bool:
-    """Whether the numbers in some labels count up in ones."""
-    found = [re.fullmatch(r"[^\W\d]?[ _]?(\d{1,9})", str(label)) for label in labels]
-    numbers = [int(match[1]) for match in found if match]
-    return bool(numbers) and numbers[0] <= highest_start and mostly(np.diff(numbers) == 1)
+def _is_time(cell: Cell) -> bool:
+    return bool(TIME.match(str(cell))) or words.says(words.SHIFT, cell)

@@ -2,25 +2,63 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..._checks import InputError
-from ...cells.grid import LINES, Grid, Settings, each, some
+from ...cells import words
+from ...cells.grid import Grid, Settings, each, mostly, some
 from ...cells.numbers import is_number
-from ...cells.words import ANY_QUANTITY, plain, says
+from ...cells.words import folded, plain, says
 from ..columns import NAMES, checked
 from ..inputs import History, Items
-from . import headers, items, layouts
-from .lines import LinesReader
-from .parts import PARTS
-from .table import TableReader
+from . import headers
+from .dates import is_date, names_a_period
+from .history import read_history
+from .items import interest_rate, read_items
+from .layouts import PARTS
+
+File = Sequence[Grid]  # its sheets
+SEVERAL = 'give --history before each file of sales, or quote a pattern: --history "2026-*.csv"'
+
+
+def read(
+    items: File | None, history: Sequence[File], settings: Settings, defaults: Mapping[str, Any]
+) -> tuple[Items | None, History | None]:
+    """Read an items file, the files of a history, or both. `defaults` holds the flags' values."""
+    values = checked(defaults)
+    settings = replace(settings, columns=[_mapping(*pair) for pair in settings.columns])
+    for warning in interest_rate(values):
+        settings.warn(warning)
+    _check_sheets([x.sheet for file in (items or (), *history) for x in file if x.sheet], settings)
+    sold = [_history_sheet(file, settings, file is items) for file in history]
+    shared = any(file is items for file in history)
+    if items and not shared and all(_is_history(grid, sold, settings) for grid in items):
+        raise ValueError(f"{items[0].name} holds past sales, but is given as the items; {SEVERAL}")
+    listed = [] if items is None else [_items_sheet(items, settings, shared)]
+    _check_columns(settings, listed, sold)
+    rows = read_items(listed[0], settings, values, bool(sold)) if listed else None
+    return rows, _history(sold, rows, settings, defaults) if sold else None
+
+
+def _history(
+    grids: list[Grid], items: Items | None, settings: Settings, defaults: Mapping[str, Any]
+) -> History:
+    fitted = [row for row in items.rows if "demand_mean" not in row.values] if items else []
+    if (fitted or not items) and (given := some(x for x in defaults if x.startswith("demand_"))):
+        settings.warn(
+            f"the flag for {given} is not used for items that have a history; to overrule the "
+            "fit, give that column in an items file"
+        )
+    cycle = int(defaults.get("periods", 1))
+    cycles = {row.values.get("periods", cycle) for row in fitted if not row.error} or {cycle}
+    return read_history(grids, settings, {folded(row.name) for row in fitted}, cycles)
 
 
 def _mapping(ours: str, theirs: str) -> tuple[str, str]:
     """A checked `--column ours=theirs`."""
-    name = "quantity" if says(ANY_QUANTITY, ours) else plain(ours)
+    name = "quantity" if says(words.ANY_QUANTITY, ours) else plain(ours)
     choices = dict.fromkeys([*PARTS, *NAMES])
     if name not in choices or not theirs.strip():
         advice = f"give ours=theirs, where ours is one of {', '.join(choices)}"
@@ -28,67 +66,61 @@ def _mapping(ours: str, theirs: str) -> tuple[str, str]:
     return name, theirs.strip()
 
 
-def read(
-    item_sheets: Sequence[Grid] | None,
-    history_sheets: Sequence[Grid] | None,
-    settings: Settings,
-    defaults: Mapping[str, Any],
-) -> tuple[Items | None, History | None]:
-    """Read whichever of the two files is given. `defaults` holds the flags' values for columns."""
-    values = checked(defaults)
-    settings = replace(settings, columns=[_mapping(*pair) for pair in settings.columns])
-    for warning in items.interest_rate(values):
-        settings.warn(warning)
-    sheets = [grid.sheet for grid in (*(item_sheets or ()), *(history_sheets or ())) if grid.sheet]
+def _check_sheets(sheets: Collection[str], settings: Settings) -> None:
     for name in settings.sheets:
         if plain(name) not in map(plain, sheets):
-            known = f"choose from {', '.join(sheets)}" if sheets else "no file is a workbook"
+            known = f"choose from {some(sheets, 20)}" if sheets else "no file is a workbook"
             raise InputError("--sheet", name, f"no sheet has that name; {known}")
 
-    def lists_items(grid: Grid) -> bool:
-        return max(headers.items_score(grid.headings[:200], settings)) > 1
 
-    def holds_sales(grid: Grid) -> bool:
-        named = len({plain(heading) for heading in grid.headings} & set(NAMES))
-        return named < 3 and len(grid.cells) > 0 and each(is_number, grid.cells[:50]).mean() > 0.1
-
-    shared = item_sheets is history_sheets
-    listed = sold = None
-    if item_sheets is not None:
-        found = _headed(
-            item_sheets, lambda grid: headers.items_header(grid, settings), headers.OF_ITEMS
-        )
-        listed = _choose(found, lists_items, settings, shared)
-    if history_sheets is not None:
-        found = _headed(history_sheets, headers.history_header, headers.OF_HISTORY)
-        sold = _choose(found, holds_sales, settings, shared)
+def _check_columns(settings: Settings, listed: list[Grid], sold: list[Grid]) -> None:
+    if settings.where and not sold:
+        raise InputError("--where", settings.where[0], "it picks rows of a history; give one")
     for ours, theirs in settings.columns:
-        grids = [listed] * (ours in NAMES) + [sold] * (ours in PARTS)
-        headings = [heading for grid in grids if grid for heading in grid.headings if heading]
+        grids = [*(listed if ours in NAMES else ()), *(sold if ours in PARTS else ())]
+        headings = dict.fromkeys(x for grid in grids for x in grid.headings if x)
         if plain(theirs) not in map(plain, headings):
             known = f"choose from {some(headings, 20)}" if headings else "that file is not given"
             raise InputError("--column", f"{ours}={theirs}", f"no such heading; {known}")
 
-    rows = items.read_items(listed, settings, values, sold is not None) if listed else None
-    if not sold:
-        return rows, None
-    fitted = [row for row in rows.rows if "demand_mean" not in row.values] if rows else []
-    if (fitted or not rows) and (given := [x for x in defaults if x.startswith("demand_")]):
-        settings.warn(
-            f"the flag for {' and '.join(given)} is not used for items that have a history; to "
-            "overrule the fit, give that column in an items file"
-        )
-    cycle = values.get("periods", 1)
-    cycles = {row.values.get("periods", cycle) for row in fitted if not row.error} or {cycle}
-    sold = headers.with_dates_joined(sold)
-    layout = layouts.recognise(sold, settings, {row.name.casefold() for row in fitted})
-    reader = LinesReader if layout.kind == LINES else TableReader
-    return rows, reader(sold, settings, layout, cycles).read()
+
+def _history_sheet(file: File, settings: Settings, shared: bool) -> Grid:
+    def suits(grid: Grid) -> bool:
+        named = len({plain(heading) for heading in grid.headings} & set(NAMES))
+        return named < 3 and len(grid.cells) > 0 and each(is_number, grid.cells[:50]).mean() > 0.1
+
+    found = _headed(file, headers.history_header, headers.OF_HISTORY)
+    return _choose(found, suits, settings, shared)
 
 
-def _headed(
-    grids: Sequence[Grid], find_header: Callable[[Grid], int | None], wanted: str
-) -> list[Grid]:
+def _items_sheet(file: File, settings: Settings, shared: bool) -> Grid:
+    def suits(grid: Grid) -> bool:
+        return max(headers.items_score(grid.headings[:200], settings)) > 1
+
+    found = _headed(file, lambda grid: headers.items_header(grid, settings), headers.OF_ITEMS)
+    return _choose(found, suits, settings, shared)
+
+
+def _is_history(grid: Grid, others: Sequence[Grid], settings: Settings) -> bool:
+    """Whether a grid has none of the values that items need, and is laid out as sales are."""
+    if grid.framed or (header := headers.history_header(grid)) is None:
+        return False
+    headings, sample = list(map(str, grid.cells[header])), grid.cells[header + 1 :][:2000, :200]
+    ours = {*map(plain, headings), *(x for x in NAMES if settings.mapped(x, headings) is not None)}
+    if ours & set(NAMES) - {"item", "unit_cost", "discount"}:
+        return False
+    named = [
+        x
+        for k, x in enumerate(sample.T)
+        if says(words.ANY_ITEM, headings[k]) or k == settings.mapped("item", headings)
+    ]
+    lists_items = any(len(set(names)) > 0.9 * len(names) for names in named)
+    dates_down = any(mostly(map(is_date, column)) for column in sample[:40].T) and not lists_items
+    periods_across = mostly(is_date(x) or names_a_period(x) for x in headings[:200])
+    return dates_down or periods_across or any(x.headings == headings for x in others)
+
+
+def _headed(grids: File, find_header: Callable[[Grid], int | None], wanted: str) -> list[Grid]:
     """The grids in which a header can be found, each with its headings."""
     found = [grid for grid in grids if grid.framed]
     found = found or [grid.under(k) for grid in grids if (k := find_header(grid)) is not None]
@@ -108,12 +140,10 @@ def _choose(
     named = [grid for grid in grids if plain(grid.sheet) in map(plain, settings.sheets)]
     if named and (not shared or any(map(suits, named))):
         grids = named
-    if len(grids) > 1:
-        grids = [grid for grid in grids if suits(grid)] or grids
-    if len(grids) > 1:
-        names = " and ".join(grid.name for grid in grids)
-        raise ValueError(f'{names} could each be meant; choose, as in --sheet "{grids[0].sheet}"')
-    (grid,) = grids
+    grid, *others = list(filter(suits, grids)) or grids
+    if others:
+        names = " and ".join(x.name for x in (grid, *others))
+        raise ValueError(f'{names} could each be meant; choose, as in --sheet "{grid.sheet}"')
     if not len(grid.cells) and not (grid.framed and grid.name == "items"):
         raise ValueError(f"{grid.name} has no rows under its header")
     for caution in grid.cautions:

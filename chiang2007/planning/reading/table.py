@@ -4,288 +4,292 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._arrays import Floats, Ints
 from ...cells import words
-from ...cells.grid import ROW_PER_ITEM, Cell, Cells, Mask, each, indices, mostly, some, width
-from ...cells.numbers import amount, decimal_mark, is_number
+from ...cells.grid import OVERFLOW, Cell, Cells, Mask, Notify, each, indices, mostly, numbered, some
+from ...cells.numbers import amount, decimal_mark, is_error, is_number, lacks_figure
 from ...cells.words import mentions, says
-from ..inputs import History
-from .calendars import Calendar, Days
-from .dates import TIME, is_date, names_a_period, period_number, unit_named
+from . import dates
+from .calendars import Days
 from .headers import OF_HISTORY
-from .history import HistoryReader, lacks_figure, summed
-from .parts import PARTS, is_calendar
-from .totals import sums_among
+from .layouts import PARTS, ROW_PER_ITEM
+from .records import Records, Source, records
+from .totals import other_measures, total_items, total_periods
+
+_NO_ITEM = f"{words.CALENDAR}|{words.STORE}"
 
 
-class TableReader(HistoryReader):
-    """Holds either layout with its periods down and its items across."""
+class _Axis:
+    """Some rows or some columns: the index of each in the grid, its label, and its place."""
 
-    def read(self) -> History:
-        """The history."""
-        grid = self.grid
-        self.turned = self.layout.kind == ROW_PER_ITEM
+    def __init__(self, index: Iterable[int], labels: Iterable[Any], place: Callable[[int], str]):
+        self.index, self.place = np.array(index, int), place
+        self.labels = np.array(list(map(str, labels)), object)[self.index]
+
+    def drop(self, chosen: Any, notify: Notify, message: str) -> None:
+        """Leave some out, and name them in a message, in place of its {}."""
+        if chosen.any():
+            notify(message.format(some(map(self.place, self.index[chosen]))))
+        self.index, self.labels = self.index[~chosen], self.labels[~chosen]
+
+
+class Table(Source):
+    """Narrows the rows and columns down to `periods` and `items`, which meet in the records."""
+
+    def read(self) -> Records:
+        grid, self.turned = self.grid, self.layout.kind == ROW_PER_ITEM
         key = self.layout.item if self.turned else self.layout.date
-        columns = self._columns(key)
-        top = np.array([grid.headings[i] for i in columns], dtype=object)
-        side = (
-            np.arange(1, len(grid.cells) + 1, dtype=object) if key is None else grid.cells[:, key]
-        )
-        heading = "" if key is None else grid.headings[key]
-        cells = grid.unmerged()[:, columns]
+        self.heading, self.body = "" if key is None else grid.headings[key], grid.unmerged()
+        where = f"column {self.heading!r}" if self.heading else "the first column"
+        self.how = f"a row for each {'item' if self.turned else 'period'}"
+        self.how += "" if key is None else f", named in {where}"
+        self.periods, self.items = self._axes(key)
+        if self.turned:
+            self.periods, self.items = self.items, self.periods
+            self.body, self.heading = self.body.T, ""
+            self._drop_other_measures()
+        days = self._drop_non_periods()
+        spare = self._drop_non_items(days if days.any() else self.periods.labels)
+        units = self._figures()
+        dated = days.any() and not self._shorter_than_days(days)
+        return self._records(units, days if dated else self._numbers(spare))
 
-        def row(k: int) -> str:
-            return grid.line(k) + (f" ({side[k]})" if side[k] != "" else "")
+    def _cells(self) -> Any:
+        return self.body[np.ix_(self.periods.index, self.items.index)]
 
-        def column(k: int) -> str:
-            return f"column {top[k] or columns[k] + 1}"
-
-        labels, names, cells = (top, side, cells.T) if self.turned else (side, top, cells)
-        period_at, item_at = (column, row) if self.turned else (row, column)
-        periods, days = self._periods(labels, "" if self.turned else heading, cells, period_at)
-        repeats = days is not None and len(set(days)) < len(days)
-        kept = self._items(names, cells[periods], repeats, item_at)
-        cells = cells[np.ix_(periods, kept)]
-        self.mark = decimal_mark(cells, grid, self.settings)
-        sales = each(self.figure, cells, float)
-
-        real = self.without_total_items([str(name) for name in names[kept]], sales)
-        for k in kept[real & (names[kept] == "")]:
-            if not self.turned:
-                self._refuse_nameless(columns[k])
-            self.warn(f"{item_at(k)} names no item, and is left out; name it if it is one")
-        real &= names[kept] != ""
-        kept, cells, sales = kept[real], cells[:, real], sales[:, real]
-        self.fill_blanks(cells, sales)
-
-        items, codes = self._names(names[kept])
-
-        def place(t: int, k: int) -> str:
-            down, across = (kept[k], periods[t]) if self.turned else (periods[t], kept[k])
-            return f"{grid.line(down)}, {column(across)}"
-
-        # Negative figures that undo half of an item's sales are something else, such as -999.
-        undone, sold = (np.where(sign * sales > 0, sign * sales, 0).sum(axis=0) for sign in (-1, 1))
-        returned = (sales < 0) & (undone < sold / 2)
-        if len(found := np.argwhere(returned)):
-            self.note_returns([items[codes[k]] for _, k in found], place(*found[0]))
-            sales[returned] = 0
-        for t, k in np.argwhere(np.isinf(sales) | (sales < 0)):
-            if items[codes[k]] not in self.errors:
-                self.reject(items[codes[k]], f"{grid.name}, {place(t, k)}", cells[t, k])
-        self.name_stores(
-            np.isin(np.arange(len(grid.cells)), kept if self.turned else periods), items
-        )
-
-        where = f"column {heading!r}" if heading else "the first column"
-        how = f"a row for each {'item' if self.turned else 'period'}"
-        how += "" if key is None else f", named in {where}"
-        labels = labels[periods]
-        if days is None or self._shorter_than_days([str(x) for x in labels], days):
-            sales = summed(sales, np.arange(len(sales))[:, None], codes, (len(sales), len(items)))
-            return self._undated(labels, "" if self.turned else heading, sales, items, how)
-        distinct, rows = np.unique(days, return_inverse=True)
-        sales = summed(sales, rows[:, None], codes, (len(distinct), len(items)))
-        if len(distinct) < len(days):
-            self.warn(
-                f"dates repeat, so {len(days)} sets of figures are added up into {len(distinct)}; "
-                "delete any that were exported twice, or if each is one sale, give --layout lines"
-            )
-        calendar = Calendar.of(distinct, any_step=True)
-        return self.on_calendar(calendar, sales, items, how)
-
-    def _undated(
-        self, labels: Cells, heading: str, sales: Floats, items: list[str], how: str
-    ) -> History:
-        """Periods are taken as they come, unless they are numbered and some numbers are absent."""
-        unit, numbers = unit_named(heading, labels), each(period_number, labels, int)
-        if len(numbers) > 2 and numbers.min() >= 0 and mostly(np.diff(numbers) == -1):
-            labels, numbers, sales = labels[::-1], numbers[::-1], sales[::-1]  # newest first
-        steps = np.diff(numbers)
-        if numbers[0] >= 0 and np.all(steps > 0) and np.any(steps > 1) and mostly(steps == 1):
-            return self.on_calendar(Calendar.counting(numbers, unit), sales, items, how)
-        if unit == "period" and all(map(_lacks_year, labels)):
-            self.warn(
-                f"dates such as {labels[0]} have no year, so they are taken as they come, and "
-                "absent or repeated days go unseen; write them as 2026-03-02"
-            )
-        calendar = Calendar.counting(np.arange(len(labels)), unit)
-        self.check_cycle(calendar)
-        return self.history([str(x) for x in labels], sales, items, how, calendar.period)
-
-    def _columns(self, key: int | None) -> list[int]:
-        """The columns that may hold figures."""
-        grid, filled = self.grid, self.grid.cells != ""
-        used = filled.any(axis=0) | [heading != "" for heading in grid.headings]
+    def _axes(self, key: int | None) -> tuple[_Axis, _Axis]:
+        """The rows, and the columns that may hold figures."""
+        grid, headings = self.grid, self.grid.headings
+        # A few rows that run past the header have shifted. Most do if a total has no heading.
+        shifted: Any = each(is_number, grid.beyond()).any(axis=1) & bool(grid.delimiter)
+        self.shifted = shifted & (shifted.sum() <= (grid.cells[:, 1:] != "").any(axis=1).sum() / 2)
+        used = (grid.cells[~self.shifted] != "").any(axis=0) | np.array(headings, bool)
         columns = [i for i in indices(used) if i != key]
-        first = grid.headings[columns[0] if key is None else key]
-        numeric = is_date(first) or re.fullmatch(r"[\d\s./:-]+", first)
-        if numeric and not (self.turned or grid.framed or (key is None and self.settings.layout)):
+        self._check_header(headings[columns[0] if key is None else key], key is None)
+        if columns and columns[0] < (key or 0) and self._are_row_numbers(columns[0]):
+            del columns[0]
+        side = range(1, len(grid.cells) + 1) if key is None else grid.cells[:, key]
+        rows = _Axis(range(len(side)), side, lambda k: f"{grid.line(k)} ({side[k] or 'blank'})")
+        return rows, _Axis(columns, headings, lambda i: f"column {headings[i] or i + 1}")
+
+    def _are_row_numbers(self, column: int) -> bool:
+        counting = len(self.grid.cells) > 3 and dates.counts_up(self.grid.cells[:, column], 10**9)
+        return counting or self.grid.framed or not self.grid.headings[column]
+
+    def _check_header(self, first: str, unlabelled: bool) -> None:
+        trusted = self.turned or self.grid.framed or (unlabelled and self.settings.layout)
+        if not trusted and (dates.is_date(first) or re.fullmatch(r"[\d\s./:-]+", first)):
             raise ValueError(
-                f"{grid.header}: this is data, or else the first column is an item and there are "
-                f"no dates; start the file with {OF_HISTORY}, or for a line for each sale, with "
-                f"the headings {', '.join(PARTS)}"
+                f"{self.grid.header}: this is data, or else the first column is an item and there "
+                f"are no dates; start the file with {OF_HISTORY}, or with {', '.join(PARTS)}"
             )
-        if key is None:
-            self.warn(
+        if unlabelled:
+            self.settings.warn(
                 f"the first column, {first!r}, holds no dates, so it is planned as an item, and "
                 f'each row is a period; if it labels the periods, give --column date="{first}"'
             )
-        elif columns and columns[0] < key:  # row numbers, such as pandas writes
-            numbers = each(
-                lambda x: int(x) if str(x).isdecimal() else -1, grid.cells[:, columns[0]], float
-            )
-            counting = len(numbers) > 3 and np.all(np.diff(numbers) == 1)
-            if counting or grid.framed or not grid.headings[columns[0]]:
-                del columns[0]
-        if self.turned and grid.delimiter:
-            for i in columns:
-                if i >= width(grid.headings) and filled[:, i].mean() <= 0.5:  # else a total
-                    self._refuse_nameless(i)
-        return columns
 
-    def _refuse_nameless(self, column: int) -> None:
-        problem = self.grid.overflow(int(np.argmax(self.grid.cells[:, column] != "")))
-        raise ValueError(problem or f"{self.grid.header}, column {column + 1}: name this item")
+    def _drop_other_measures(self) -> None:
+        labels = self.periods.labels
+        chosen = self.settings.mapped("quantity", labels.tolist())
+        other = other_measures(labels, self._cells()[:, :200], chosen)
+        flags = f'--layout {ROW_PER_ITEM} --column quantity="{some(labels[other][:1])}"'
+        message = "left out, as a second figure for the same periods: {}; if that is the units sold"
+        self.periods.drop(other, lambda x: self.settings.warn(f"{x}, give {flags}"), message)
 
-    def _periods(
-        self, labels: Cells, heading: str, cells: Cells, at: Callable[[int], str]
-    ) -> tuple[Days, Days | None]:
-        """The rows of `cells` that are periods, and their dates if all have one."""
-        days = self.dates(labels, heading)
-        numbers = each(lambda label: len(re.findall(r"\d+", str(label))), labels, int)
-        fewest = max(np.count_nonzero(numbers) / 2, len(labels) / (5 if self.turned else 2))
-        if days is not None and np.count_nonzero(days) <= fewest:
-            days = None
-        usual = _usual(labels, numbers > 0) if days is None else days > 0
-        shapes = each(partial(_shape, dated=days is not None), labels, object)
-        commonest = [shape for shape, _ in Counter(shapes[usual]).most_common(1)]
-        alike = each(commonest.__contains__, shapes) & (numbers > 0)
-        figured = each(is_number, cells)
-        if alike.mean() > 0.5:
-            usual &= alike | figured.any(axis=1)  # not "Exported on 1 Feb 2026"
-
-        mark = self.settings.decimal or ("," if self.grid.delimiter == ";" else ".")
+    def _drop_non_periods(self) -> Ints:
+        """Leave out totals and whatever else is no period. Returns the dates, or else zeros."""
+        labels, cells, say = self.periods.labels, self._cells(), self.settings
+        days, has_number = self.dates(labels, self.heading), each(re.compile(r"\d").search, labels)
+        if (
+            np.count_nonzero(days)
+            <= max(has_number.sum(), len(labels) / (2.5 if self.turned else 1)) / 2
+        ):
+            days[:] = 0
+        usual = days > 0 if days.any() else _usual(labels, has_number)
+        shapes = numbered(each(partial(_shape, dated=bool(days.any())), labels, object))[1]
+        alike = (shapes == np.bincount(shapes[usual]).argmax()) & has_number
+        figured: Any = each(is_number, cells).any(axis=1)
+        usual &= alike | figured | (alike.mean() <= 0.5)  # not "Exported on 1 Feb 2026"
+        mark = say.decimal or ("," if self.grid.delimiter == ";" else ".")
         figures = each(partial(amount, mark=mark), cells, float)
-        total = each(partial(mentions, words.TOTAL), labels)
-        odd = ~alike if alike.mean() > 0.5 else ~usual
-        follows = np.append(False, shapes[1:] == shapes[:-1])
-        odd &= ~(follows | np.roll(follows, -1))  # a run of them is a new month, say
-        total |= sums_among(figures, odd | total)
-        total |= odd & ~usual & each(set(shapes[total]).__contains__, shapes) & ~figures.any(axis=1)
-        if total.any():
-            self.tell(f"left out as totals: {some(map(at, indices(total)))}")
-
-        # A label unlike the rest is no period's if it stands outside them, or beside no figure.
-        inside = np.maximum.accumulate(usual) & np.maximum.accumulate(usual[::-1])[::-1]
-        mistyped = alike | ((numbers > 2) & figured.any(axis=1))
-        other = ~(usual | total | mistyped) & (~inside | ~figured.any(axis=1) | self.turned)
-        if other.any():
-            left = some(map(at, indices(other)))
-            if figured[other].any() and not self.turned:
-                self.warn(f"left out, not being a period: {left}; date it if it is, else delete it")
-            else:
-                self.tell(f"not used, being no periods: {left}")
-        periods = np.flatnonzero(~total & ~other)
-        if not len(periods):
-            raise ValueError(f"{self.grid.name} has no periods under {OF_HISTORY}")
-        if days is not None and len(stray := periods[days[periods] == 0]):
-            self.warn(
-                f"{at(stray[0])} has no date that can be read, so dates are ignored and the "
-                "periods are taken as they come; correct or delete it"
-            )
-            return periods, None
-        return periods, None if days is None else days[periods]
-
-    def _items(self, names: Cells, cells: Cells, repeats: bool, at: Callable[[int], str]) -> Days:
-        """The columns of `cells` that may be items: not words, and not parts of the date.
-
-        If dates repeat, a column of few values may number the stores.
-        """
-        other = each(_is_word, cells).any(axis=0) & ~each(is_number, cells).any(axis=0)
-        other |= (names == "") & (cells == "").all(axis=0)
-        if self.turned and self.settings.blank != "zero":
-            other |= (cells == "").all(axis=0)  # the name of a group, or a remark
-        if not self.turned:
-            for k in indices(each(partial(says, f"{words.CALENDAR}|{words.STORE}"), names)):
-                few = len(set(cells[:, k])) < len(cells) / 4 and "0" not in cells[:, k]
-                other[k] |= is_calendar(cells[:, k]) or (repeats and few)
-            for k in indices(~other & each(partial(mentions, words.FLAG), names)):
-                if set(cells[:, k]) <= {"0", "1", ""}:
-                    self.tell(f"{at(k)} is planned as an item; if it is a flag, delete it")
-            for k in indices(each(partial(says, words.MONEY), names)):
-                if not mentions(words.TOTAL, names[k]) and not other[k]:
-                    self.warn(f"{at(k)} is planned as an item; if it is money, delete it")
-            for k in indices(~other & each(partial(says, words.QUANTITY[0]), names)):
-                if (~other).sum() > 1 and not mentions(words.TOTAL, names[k]):
-                    self.warn(
-                        f"{at(k)} is planned as one item among others; if each line is a sale, "
-                        "give --column item=HEADING --column quantity=HEADING"
-                    )
-        if other.any():
-            self.tell(f"not used, holding no sales: {some(map(at, indices(other)))}")
-        return np.flatnonzero(~other)
-
-    def _names(self, names: Cells) -> tuple[list[str], Days]:
-        """The distinct items, and which of them each of `names` is."""
-        if not self.turned:
-            for name, count in Counter(names).items():
-                if count > 1:
-                    problem = f"{count} columns are headed {name!r}; keep one, or add them up"
-                    raise ValueError(f"{self.grid.header}: {problem}")
-            return list(names), np.arange(len(names))
-        items, codes = self.distinct_items(names)
-        if twice := [items[code] for code, count in Counter(codes.tolist()).items() if count > 1]:
-            self.warn(f"listed twice or more, so added up: {some(twice)}; delete or rename a row")
-        for name in twice:
-            self.notes.setdefault(name, []).append("listed twice in the history, and added up")
-        return items, codes
-
-    def _shorter_than_days(self, labels: Sequence[str], days: Days) -> bool:
-        """Whether rows at set times of the day are themselves the periods."""
-        times = {found[0] if (found := TIME.search(label)) else "" for label in labels}
-        regular = (
-            len(set(labels)) == len(labels)
-            and len(times) == np.bincount(days - days.min()).max() > 1
+        total = total_periods(
+            labels, figures, shapes, alike if alike.mean() > 0.5 else usual, usual
         )
-        if not regular or all(cycle % 7 == 0 and cycle % len(times) for cycle in self.cycles):
+
+        # A label unlike the rest may still be a period's if it stands among them, beside figures.
+        inside = np.maximum.accumulate(usual) & np.maximum.accumulate(usual[::-1])[::-1]
+        mistyped = ~usual & ~total & (alike | (figured & inside & (not self.turned)))
+        days = self._unless_many(mistyped, days)
+        kept = (usual | (mistyped & ~days.any())) & ~total
+        doubtful = ~kept & ~total & (mistyped if self.turned else figured & self.kept)
+        if not kept.any():
+            raise ValueError(f"{self.grid.name} has no periods under {OF_HISTORY}")
+        self.periods.drop(total, say.tell, "left out as totals: {}")
+        self.periods.drop(doubtful[~total], say.warn, "left out, not being a period: {}; date it")
+        self.periods.drop(~kept[~total & ~doubtful], say.tell, "not used, being no periods: {}")
+        return days[kept]  # type: ignore[no-any-return]
+
+    def _unless_many(self, mistyped: Mask, days: Days) -> Days:
+        """The dates, or zeros if so many cannot be read that the order of the rows is surer."""
+        if not days.any() or mistyped.sum() <= max(2, len(days) / 20):
+            return days
+        self.settings.warn(
+            f"{self.periods.place(self.periods.index[mistyped][0])} and others have no date that "
+            "can be read, so the periods are taken as they come; write them as 2026-03-02"
+        )
+        return np.zeros_like(days)
+
+    def _drop_non_items(self, periods: Cells) -> list[int]:
+        """Leave out what holds words, or numbers the weeks or the stores. Returns such columns."""
+        names, cells = self.items.labels, self._cells()
+        other: Any = each(_is_word, cells).any(axis=0) & ~each(is_number, cells).any(axis=0)
+        if self.turned:  # an empty row is the name of a group, or a remark
+            other |= (cells == "").all(axis=0) & ((names == "") | (self.settings.blank != "zero"))
+        suspect = each(partial(says, _NO_ITEM), names) | each(self.settings.filters, names)
+        suspect[:8] = suspect[-3:] = len(names) > 1
+        for k in indices(suspect):
+            other[k] |= dates.is_calendar(names[k], cells[:, k]) or self._splits(
+                names[k], cells[:, k], periods
+            )
+        spare = [] if self.turned else self.items.index[other].tolist()
+        self.items.drop(other, self.settings.tell, "not used, holding no sales: {}")
+        if not self.turned:
+            self._doubt_columns(self.items.labels, cells[:, ~other])
+        return spare
+
+    def _splits(self, heading: str, cells: Cells, periods: Cells) -> bool:
+        """Whether a column of figures numbers the stores or shifts that share a period."""
+        values, rows = len(set(cells)), max(Counter(periods.tolist()).values())
+        if self.turned or rows == 1 or self.settings.filters(heading):
+            return not self.turned and self.settings.filters(heading)
+        one_each = values == rows and len(set(zip(cells, periods, strict=True))) == len(cells)
+        return values < len(cells) / 4 and (
+            one_each or (says(_NO_ITEM, heading) and "0" not in cells)
+        )
+
+    def _doubt_columns(self, names: Cells, cells: Cells) -> None:
+        """Name the columns that are taken for items, though they are headed as something else."""
+        money = each(partial(mentions, words.MONEY), names).sum() > 0.3 * len(names)  # a block
+        for k in indices(~each(partial(mentions, words.TOTAL), names)):
+            planned = f"column {names[k]} is planned as an item"
+            if (mentions if money else says)(words.MONEY, names[k]):
+                self.settings.warn(f"{planned}; if it is money, delete it")
+            elif says(words.QUANTITY[0], names[k]) and len(names) > 1:
+                self.settings.warn(f"{planned}; if each line is a sale, give --column item=HEADING")
+            elif mentions(words.FLAG, names[k]) and set(cells[:, k]) <= {"0", "1", ""}:
+                self.settings.tell(f"{planned}; if it is a flag, delete it")
+
+    def _figures(self) -> Floats:
+        """Leave out the items that are totals or have no name. Returns the others' figures."""
+        grid, say, cells = self.grid, self.settings, self._cells()
+        self.mark = decimal_mark(cells, grid.delimiter, say)
+        units = self.figures(cells)
+        total = total_items(self.items.labels.tolist(), units, say)
+        nameless = (self.items.labels == "") | each(is_error, self.items.labels)
+        unheaded = (
+            self.items.index[nameless & ~total] >= len(grid.headings) - grid.beyond().shape[1]
+        )
+        if unheaded.any() and not self.turned:
+            raise ValueError(f"{grid.place(int(grid.beyond().any(axis=1).argmax()))}: {OVERFLOW}")
+        self.items.drop(total, lambda _: None, "")
+        self.items.drop(nameless[~total], say.warn, "left out, as it names no item: {}; name it")
+        if not (real := ~total & ~nameless).any():
+            raise ValueError(f"{grid.name} has no sales under {OF_HISTORY}; see --layout")
+        return self.fill_blanks(cells[:, real], units[:, real])
+
+    def _shorter_than_days(self, days: Ints) -> bool:
+        """Whether rows at set times of the day are themselves the periods."""
+        labels = self.periods.labels
+        times = len({"".join(dates.TIME.findall(label)[:1]) for label in labels})
+        regular = len(set(labels)) == len(labels) and times == np.bincount(days - days.min()).max()
+        if not regular or times == 1 or all(x % 7 == 0 and x % times for x in self.cycles):
             return False
-        self.warn(
-            f"a day has {len(times)} times, and each is taken as a period; if --periods counts "
-            "days, delete the times, and each day's figures will be added up"
+        self.settings.warn(
+            f"a day has {times} times, and each is taken as a period; if --periods counts days, "
+            "delete the times, and each day's figures will be added up"
         )
         return True
 
+    def _numbers(self, spare: list[int]) -> Ints:
+        """Periods without dates are taken as they come, unless their labels number them."""
+        same = self._same_periods(spare)
+        labels = self.periods.labels[np.unique(same, return_index=True)[1]]
+        numbers = each(dates.period_number, labels, int)
+        newest_first = len(numbers) > 2 and numbers.min() >= 0 and mostly(np.diff(numbers) == -1)
+        steps = np.diff(numbers[:: (order := -1 if newest_first else 1)])
+        self.placed = bool(numbers.min() >= 0 and np.all(steps > 0) and mostly(steps == 1))
+        periods: Ints = (numbers if self.placed else np.arange(len(labels))[::order]) + 1
+        self.labels = dict(zip(periods.tolist(), labels, strict=True))
+        if self.unit == "period" and all(map(dates.lacks_year, labels)):
+            self.settings.warn(
+                f"dates such as {labels[0]} have no year, so they are taken as they come, and "
+                "absent days go unseen; write them as 2026-03-02"
+            )
+        return periods[same]
 
-def _usual(labels: Cells, numbered: Mask) -> Mask:
+    def _same_periods(self, spare: list[int]) -> Ints:
+        """Number the rows, giving one number to those of one day, or of one period's stores."""
+        labels, stores = self.periods.labels, False
+        keys, self.unit = labels, dates.unit_named(self.heading, labels)
+        for i in spare:
+            heading, cells = self.grid.headings[i], self.body[self.periods.index, i]
+            if says(words.STORE, heading) or self.settings.filters(heading):
+                stores = True
+            elif dates.is_calendar(heading, cells):  # such as the month, beside the day
+                keys = keys + " " + each(str, cells, object)
+                self.unit = "day" if says(words.DAY, heading) else self.unit
+        codes = numbered(keys)[1]
+        if self.turned or (not stores and (self.unit in ("week", "month") or codes.max() < 2)):
+            return np.arange(len(labels))
+        return (
+            codes if stores else np.cumsum((np.diff(codes, prepend=-1) != 0) | (labels == "")) - 1
+        )
+
+    def _records(self, units: Floats, periods: Ints) -> Records:
+        """The records, with a warning if the rows that are kept give a period twice."""
+        self.names, (row, column) = (
+            list(self.items.labels),
+            np.ix_(self.periods.index, self.items.index),
+        )
+        name, count = Counter(self.names).most_common(1)[0]
+        if self.turned:
+            row, column = column, row
+        elif count > 1:
+            raise ValueError(f"{self.grid.header}: {count} columns are headed {name!r}; keep one")
+        self.spare = sorted(set(range(len(self.grid.headings))) - {*column.flat, *self.layout})
+        given = periods if self.turned else periods[self.kept[row.ravel()]]
+        if len(given) > len(set(given)):
+            self.settings.warn(
+                f"dates repeat: days have several rows, and {len(given)} are added up into "
+                f"{len(set(given))}; delete any that were exported twice"
+            )
+        units = np.where(self.shifted[row], np.inf, units)
+        found = records(units, row, column, periods[:, None], np.arange(len(self.names)))
+        return (found.T if self.turned else found).ravel()
+
+
+def _usual(labels: Cells, has_number: Mask) -> Mask:
     """Among labels that are no dates, those of the kind that most are."""
-    named = each(names_a_period, labels)
     worded = each(lambda x: x != "" and not mentions(words.DESCRIPTIVE, x), labels)
-    kinds = (kind for kind in (named | numbered, worded) if 2 * kind.sum() > len(labels))
-    return next(kinds, np.ones(len(labels), bool))
+    kinds = each(dates.names_a_period, labels) | has_number, worded
+    return next((kind for kind in kinds if kind.mean() > 0.5), np.ones(len(labels), bool))
 
 
-def _lacks_year(label: Cell) -> bool:
-    return (
-        bool(re.match(r"\D*\d", str(label)))
-        and not str(label).isdecimal()
-        and is_date(f"{label} 2024")
-    )
-
-
-def _shape(label: Cell, dated: bool) -> str:
+def _shape(label: str, dated: bool) -> str:
     """A label without its particular numbers, or for a date its particular words."""
-    shape = re.sub(r"\d+", "0", TIME.sub("", str(label)).strip(" T"))
-    return re.sub(r"[^\W\d]+", "a", shape) if dated or is_date(f"{label} 2024") else shape
+    shape = re.sub(r"\d+", "0", dates.TIME.sub("", label).strip(" T"))
+    return re.sub(r"[^\W\d]+", "a", shape) if dated or dates.is_date(f"{label} 2024") else shape
 
 
 def _is_word(cell: Cell) -> bool:
     """Whether a cell is text, as opposed to a figure that is good, bad or absent."""
     if is_number(cell) or lacks_figure(cell):
         return False
-    return is_date(cell) or bool(TIME.match(str(cell))) or not re.match(r"[=#]|-?\d", str(cell))
+    return dates.is_moment(cell) or not re.match(r"[=#]|-?\d", str(cell))
