@@ -37,8 +37,8 @@ def test_the_readmes_example(root):
 @pytest.mark.parametrize("page", OPENINGS)
 def test_the_counts_of_the_ledger(root, counts, page):
     for claim in (
-        "Of its {all} independent results, {reproduced} match to the last digit, and we can say "
-        "why {explained} more do not",
+        "Of its {all} independent results, {reproduced} match to the last digit, and a likely "
+        "cause explains {explained} more",
         "{close} are one off in the last digit, {misprint} is a misprint or damage in our copy, "
         "and {differs} count of cycles differs",
     ):
@@ -52,6 +52,13 @@ def test_what_the_textbook_model_costs_the_pictured_shop(root, page):
     claim = f"up to {textbook.S} units where {best.policy.S} is right, and pay {extra:.0%} more"
     assert claim in text_of(root / page)
     assert f"results/{front_page.PICTURE.name}" in (root / page).read_text("utf-8")
+
+
+def test_the_printed_costs_are_as_near_as_the_readme_says(root):
+    rows = paper.validate().query("printed != '' and status != 'misprint'")
+    costs = rows[rows["quantity"].isin(["cost", "coarse_cost", "hadley_whitin_cost"])]
+    worst = (costs["printed"].astype(float) / costs["ours"] - 1).abs().max()
+    assert f"within {math.ceil(1000 * worst) / 10}% of ours" in text_of(root / "README.md")
 
 
 def test_the_picture_is_not_stale():

@@ -1,4 +1,4 @@
-"""`solve` and `evaluate` against an independent dynamic programme, and against invariants."""
+"""`solve` and `evaluate` on items beyond the paper: against a plain programme, and invariants."""
 
 from dataclasses import replace
 
