@@ -39,6 +39,7 @@ sphinx:
     bibtex_default_style: with_notes
     default_role: literal
     html_static_path: [book/_static]
+    html_context: {default_mode: auto} # or the theme logs an error at a first visit
     html_css_files: [book.css]
     html_sidebars:
       "**": [navbar-logo.html, search-button-field.html, pdf-link.html, sbt-sidebar-nav.html]
