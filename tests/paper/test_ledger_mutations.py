@@ -39,7 +39,7 @@ CHANGES = {
     "our Table 5": dearer(Run.__init__, "Table 5", "item.lead_time == 10"),
     "open orders": dearer(Run.__init__, "Section 3", "item.lead_time == 15"),
     "a given policy": dearer(chain.cost, "Section 3"),
-    "performance": dearer(pricing.performance, "Section 2"),
+    "performance": dearer(pricing.averages, "Section 2"),
     "end of cycle": dearer(formulas.end_of_cycle_model, "Section 2"),
     "Hadley and Whitin": dearer(formulas.hadley_whitin_level, "Section 2"),
     "a cause": dearer(causes.unweighted, "Table 1"),

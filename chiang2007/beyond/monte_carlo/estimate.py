@@ -56,7 +56,7 @@ def solve(item: Item, capped: bool = False) -> Solution:
         rival = search_with_cap(simulator, policy)
         if _saves(simulator, rival, policy) and price(simulator, rival).cost < found.cost:
             policy, found = rival, price(simulator, rival)
-    hint = CAP_HINT if not capped and _cap_may_pay(windows, policy, found) else ""
+    hint = CAP_HINT if not capped and _cap_may_pay(windows, found) else ""
     if found.cost >= never:
         policy, found, hint = NEVER_ORDER, Price(0, 0, 0, never, (never, never), ""), ""
     low, high, cost = (max(figure, bound) for figure in (*found.interval, found.cost))
@@ -102,7 +102,7 @@ def price(simulator: Simulator, policy: Rule) -> Price:
     slow = (
         f"the stock settles very slowly: after {warm_up:,} cycles the cost still depends on how "
         "the first orders were spread, so the interval is widened to hold both an even spread and "
-        "a start from empty shelves"
+        "a start from empty shelves; order evenly from the start, or cap each order"
     )
     note = joined(simulator.windows.supplier.note, slow if unsettled else "")
     return Price(orders, held, lost, cost, interval, note)
@@ -125,6 +125,7 @@ def _saves(simulator: Simulator, rival: Rule, policy: Rule) -> bool:
     return bool((old - new).mean() > max(half_width(old - new), LEAST_GAIN * abs(old.mean())))
 
 
-def _cap_may_pay(windows: Windows, policy: Rule, found: Price) -> bool:
-    """A rule of thumb, which chapter 10 of the book tests."""
-    return False
+def _cap_may_pay(windows: Windows, found: Price) -> bool:
+    """Whether the margin is under 15 cycles for each open order. Chapter 10 tests this rule."""
+    waiting = windows.supplier.values @ windows.supplier.pmf / windows.item.periods
+    return not windows.margin_over(15 * waiting * found.orders)

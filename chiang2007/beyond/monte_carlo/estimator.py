@@ -74,9 +74,9 @@ class Simulator:
         used, other = np.tensordot(self.windows.prices, sums[:_SEEN], 1).T
         return float((other - used).mean()), float(half_width(other - used))
 
-    def run(self, policies: Sequence[Rule], sample: Sample) -> Outcome:
+    def run(self, policies: Sequence[Rule], sample: Sample, starts: Sequence[bool] = ()) -> Outcome:
         """Follow every policy along every path of the sample."""
-        return self.outcome(self.tally(policies, sample))
+        return self.outcome(self.tally(policies, sample, starts))
 
     def tally(
         self, policies: Sequence[Rule], sample: Sample, starts: Sequence[bool] = ()

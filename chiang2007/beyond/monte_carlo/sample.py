@@ -18,6 +18,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from zlib import crc32
 
 import numpy as np
 
@@ -45,7 +46,10 @@ class Sample:
     """
 
     def __init__(self, windows: Windows, weights: Floats, paths: int, seed: int) -> None:
-        rng, m, cycles = np.random.default_rng(seed), windows.item.periods, len(weights)
+        # Items draw apart, or the errors of a whole catalogue would lean the same way.
+        traits = [significant(x) for x in (mean_demand(windows.item), *windows.prices)]
+        rng = np.random.default_rng([seed, windows.pipeline, crc32(repr(traits).encode())])
+        m, cycles = windows.item.periods, len(weights)
         self.weights, self.paths, self._pipeline = weights, paths, windows.pipeline
         values, pmf = windows.supplier.values, windows.supplier.pmf
         lead = windows.supplier.sample(rng, cycles + 2, paths)

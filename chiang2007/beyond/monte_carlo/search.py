@@ -24,12 +24,13 @@ from ...models.policy import SS, CappedSS, Rule
 from ...models.renewal import Renewal
 from ..windows import Windows
 from .estimator import Simulator
-from .sample import Sample
+from .sample import Sample, may_settle_slowly
 
 _SCAN, _REFINE = 10_000, (30_000, 100_000)  # cycles in the first sample, and in the second
 _DECIDE = 2_500_000  # cycles times policies, in each further sample
 _GAINS = (0.0015, 0.003, 0.005)  # what must be at stake for each of those
 _LONGEST = 1000  # cycles in a path
+_SETTLING_PRICE = 0.004  # the share of the long-run cost that settling sooner is worth
 
 
 def first_guess(windows: Windows) -> Rule:
@@ -53,7 +54,9 @@ def search(simulator: Simulator) -> Rule:
     guess, spread = first_guess(simulator.windows), _spread(simulator.windows)
     steps = np.array([spread / 4, max(spread / 2, _span(guess) / 8), 0])
     ranking = Ranking(simulator, simulator.sample(guess, _SCAN, 1, _LONGEST // 2))
-    return _refined(ranking, _valleys(ranking, guess, spread), steps)
+    best = _refined(ranking, _valleys(ranking, guess, spread), steps)
+    slow = simulator.staggered and may_settle_slowly(simulator.windows, best)
+    return _sooner_settled(simulator, best) if slow else best
 
 
 def search_with_cap(simulator: Simulator, rule: Rule) -> Rule:
@@ -154,6 +157,21 @@ def _refined(ranking: Ranking, starts: list[Rule], steps: Floats) -> Rule:
             more = simulator.sample(first, _DECIDE // work, seed, _LONGEST)
             best = ranking.extend([best, *rivals], more)
     return best
+
+
+def _sooner_settled(simulator: Simulator, best: Rule) -> Rule:
+    """If `best` takes ages to settle from empty shelves, the highest levels that cost as little.
+
+    Open orders even out when a demand falls below one of them, so larger ones do so far sooner.
+    """
+    shifts = [0, 0, *range(1, 16)]
+    rules = [nearest(best.s + k * best.S / 100, best.S + k * best.S / 100) for k in shifts]
+    starts = [False] + [True] * (len(rules) - 1)
+    sample = simulator.sample(best, _SCAN, 6, _LONGEST)
+    opening, *long_run = simulator.run(rules, sample, starts).cost.mean(axis=0)
+    if opening < 1.05 * long_run[0]:
+        return best
+    return rules[1 + np.flatnonzero(long_run <= (1 + _SETTLING_PRICE) * long_run[0]).max(initial=0)]
 
 
 def _valleys(ranking: Ranking, guess: Rule, spread: float) -> list[Rule]:
