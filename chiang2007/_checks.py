@@ -8,7 +8,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-ROUNDING = 1e-6  # how far chances may sum from 1: enough for single precision
+ROUNDING = 1e-6  # how far a pmf may sum from 1: enough for single precision
 LARGEST = 1e100  # keeps every product of inputs finite
 
 
@@ -59,33 +59,33 @@ def whole(field: str, value: Any, least: int | None = 0) -> int:
 
 
 class Pmf(Mapping[int, float]):
-    """A read-only distribution on 0, 1, 2, ..., in rising order and without zero chances."""
+    """A read-only distribution on 0, 1, 2, ..., in rising order and without zero probabilities."""
 
     def __init__(self, field: str, given: Any) -> None:
         if isinstance(given, (str, bytes, set)) or not hasattr(given, "__len__"):
-            raise InputError(field, given, "give chances, such as {1: 0.75, 2: 0.25}")
+            raise InputError(field, given, "give probabilities, such as {1: 0.75, 2: 0.25}")
         pairs = given.items() if hasattr(given, "items") else enumerate(given)
-        chances = {
-            whole(f"a key of {field}", key): non_negative(f"{field}[{key}]", chance)
-            for key, chance in pairs
+        pmf = {
+            whole(f"a key of {field}", key): non_negative(f"{field}[{key}]", probability)
+            for key, probability in pairs
         }
-        total = math.fsum(chances.values())
+        total = math.fsum(pmf.values())
         if abs(total - 1) > ROUNDING:
-            raise InputError(field, given, f"the chances sum to {total:.8g}; make them sum to 1")
+            raise InputError(field, given, f"they sum to {total:.8g}; make them sum to 1")
         scale = total if abs(total - 1) > 1e-15 else 1.0  # a second check changes nothing
-        self._chances = {key: chances[key] / scale for key in sorted(chances) if chances[key]}
+        self._pmf = {key: pmf[key] / scale for key in sorted(pmf) if pmf[key]}
 
     def __getitem__(self, key: int) -> float:
-        return self._chances[key]
+        return self._pmf[key]
 
     def __iter__(self) -> Iterator[int]:
-        return iter(self._chances)
+        return iter(self._pmf)
 
     def __len__(self) -> int:
-        return len(self._chances)
+        return len(self._pmf)
 
     def __hash__(self) -> int:
-        return hash(tuple(self._chances.items()))
+        return hash(tuple(self._pmf.items()))
 
     def __repr__(self) -> str:
-        return repr(self._chances)
+        return repr(self._pmf)

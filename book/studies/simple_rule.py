@@ -141,7 +141,7 @@ def is_small(item: ch.Item) -> bool:
 
 def estimate_small() -> Rows:
     """The estimate, forced where it is not needed, beside the exact answers."""
-    for item in islice(filter(is_small, shop_items(12, most=100, cycles=4)), 400):
+    for item in islice(filter(is_small, shop_items(12, most=100, cycles=4)), 300):
         found, rule = estimate.solve(item), ch.solve(item, form=ch.SS)
         yield described(item, found) | {
             "cost": ch.evaluate(item, found.policy),
@@ -173,30 +173,34 @@ def long_search(simulator: Simulator, found: Rule) -> Rule:
     )
     race = Ranking(simulator, simulator.sample(found, 20_000, 12, 1000))
     leaders = race.descend(starts, steps, rounds=9)
-    race = Ranking(simulator, simulator.sample(found, 300_000, 13))
+    race = Ranking(simulator, simulator.sample(found, 200_000, 13))
     return race.descend(race.rank([found, *leaders])[:1], steps / 4, rounds=6)[0]
 
 
 def estimate_large() -> Rows:
     """The estimate over its whole range, beside a far longer search and beside `simulate`."""
-    for item in islice(shop_items(22, most=10_000, cycles=13), 250):
+    for item in islice(shop_items(22, most=10_000, cycles=13), 150):
         found = estimate.solve(item)
         row = described(item, found)
         if not found.estimated:  # the bound proves that it is best never to order
             yield row
             continue
-        assert isinstance(found.policy, ch.SS)
+        with_cap = estimate.solve(item, capped=True).policy
+        assert isinstance(found.policy, ch.SS) and isinstance(with_cap, Rule)
         simulator = Simulator(item, item.discount)
         rival = long_search(simulator, nearest(found.policy.s, found.policy.S))
-        judge = simulator.sample(rival, 1_500_000, 14)
-        costs = simulator.run([found.policy, rival], judge).cost.mean(axis=0)
+        judge = simulator.sample(rival, 1_000_000, 14)
+        rules = [found.policy, rival, with_cap]
+        *costs, capped = simulator.run(rules, judge).cost.mean(axis=0)
         ours = estimate.performance(item, found.policy)
         plain = ch.simulate(
-            item, found.policy, cycles=500_000 // (item.periods + 2)
+            item, found.policy, cycles=400_000 // (item.periods + 2)
         )
         yield row | {
             "cost": costs[0],
             "best_rule": min(*costs, simulator.windows.never),
+            "capped": capped,
+            "hinted": estimate.CAP_HINT in found.note,
             "long_run": ours.cost,
             "long_run_margin": ours.interval[1] - ours.cost,
             "simulated": plain.cost,

@@ -21,7 +21,7 @@ from .._arrays import Complexes, Floats
 from .._checks import InputError
 from .._ties import significant
 from ..models.cycle_cost import StockCost, geometric_sum
-from ..models.demand import grid_size, to_pmf
+from ..models.demand import to_pmf, transform_size
 from ..models.item import Item, interest, mean_demand
 from ..models.pattern import average_periods, constant_rate_runs
 from .supplier import Supplier
@@ -40,7 +40,7 @@ class Window(NamedTuple):
 
     held: Floats  # their `surplus` is the discounted stock, in units times cycles
     lost: Floats  # their `shortfall` is the discounted sales lost
-    demand: Floats  # chances, at the window's end
+    demand: Floats  # the pmf, at the window's end
     discount: float  # α to the power of its length
 
 
@@ -52,7 +52,7 @@ class Windows:
         discounts: α^τ for each of them.
         kinds: Each different window.
         kind: Which of them lies between orders with the i-th and the j-th lead time.
-        weights: For each kind, its chance times α^τ.
+        weights: For each kind, its probability times α^τ.
         prices: The money per order, per unit held and per unit lost.
         offset: As above.
         first_lost: The part of `lost` that falls before the first delivery date.
@@ -73,7 +73,7 @@ class Windows:
         self.weights = np.bincount(self.kind.ravel(), pairs.ravel())
 
         span = max(m, *(average_periods(item, code % m, code % m + code // m) for code in codes))
-        self._log_demand = self._log_transform(grid_size(item.demand, m, span), len(codes))
+        self._log_demand = self._log_transform(transform_size(item.demand, m, span), len(codes))
         log_alpha = math.log(discount) / m
         self._geometric_sum = cache(partial(geometric_sum, item, self._log_demand, log_alpha))
         self.window = cache(self._make_window)
@@ -122,7 +122,9 @@ class Windows:
         low = int(
             significant(max(mean * (soonest - (0 if item.demand.divisible else 14)) - reach, 0))
         )
-        width = max(mean * longest + reach - low, grid_size(item.demand, m, longest - soonest) - 1)
+        width = max(
+            mean * longest + reach - low, transform_size(item.demand, m, longest - soonest) - 1
+        )
         transitions, row = self.supplier.transitions()
         log_demand = self._log_transform(1 << int(width).bit_length(), len(transitions))
         # Large demand leaves most frequencies with nothing.

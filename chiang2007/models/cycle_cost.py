@@ -15,6 +15,7 @@ give the weight α^i / m to the distribution of D_(τ+i+1), for i = 0, ..., m - 
 
 A random lead time, eq. (11), mixes these over τ with weights in proportion to P(τ) α^τ. The sum
 over like periods is geometric in the transform, so without a pattern the work does not grow with m.
+`as_printed` has the same equations as plain loops.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Complexes, Floats, Ints
-from .demand import grid_size, pmf_over, to_pmf
+from .demand import pmf_over, to_pmf, transform_size
 from .item import Item, capital_cost, lead_times, shortage_weights
 from .pattern import average_periods, constant_rate_runs
 
@@ -35,8 +36,8 @@ class IntervalDemand(NamedTuple):
     """Weights on 0, 1, 2, ... units of demand, for a run of periods after a lead time."""
 
     during: Floats  # A: demand since the start, summed over the periods, discounted, in cycles
-    end: Floats  # chances of the demand from the start to the end of the run
-    own: Floats  # chances of the demand of as many periods with no lead time
+    end: Floats  # pmf of the demand from the start to the end of the run
+    own: Floats  # pmf of the demand of as many periods with no lead time
 
 
 def interval_demand(
@@ -54,7 +55,9 @@ def interval_demand(
             own if periods == item.periods else own * periods / item.periods, own, own
         )
 
-    log_demand = item.demand.log_transform(grid_size(item.demand, item.periods, span), item.periods)
+    log_demand = item.demand.log_transform(
+        transform_size(item.demand, item.periods, span), item.periods
+    )
     log_alpha = math.log(discount) / item.periods
 
     def transform(length: int) -> Complexes:
@@ -73,18 +76,18 @@ def interval_demand(
     during = np.zeros_like(log_demand)
     for lead_time, weight in weights.items():
         reached = transform(lead_time) * weight
-        for pace, count in constant_rate_runs(item, start + lead_time, periods):
-            inside, across = geometric_sum(item, log_demand, log_alpha, pace, count)
+        for rate, count in constant_rate_runs(item, start + lead_time, periods):
+            inside, across = geometric_sum(item, log_demand, log_alpha, rate, count)
             during += reached * inside
             reached *= across
     return IntervalDemand(to_pmf(during), end, own)
 
 
 def geometric_sum(
-    item: Item, log_demand: Complexes, log_alpha: float, pace: float, count: int
+    item: Item, log_demand: Complexes, log_alpha: float, rate: float, count: int
 ) -> tuple[Complexes, Complexes]:
     """Demand's discounted transform, summed over `count` like periods in cycles, and after them."""
-    step = log_demand * pace + log_alpha
+    step = log_demand * rate + log_alpha
     across: Complexes = np.exp(step * count)
     if count == 1 and not item.continuous:
         return np.asarray(across / (math.exp(log_alpha) * item.periods)), across
@@ -143,7 +146,7 @@ def shortfall(weights: Floats) -> StockCost:
 
 
 def cycle_cost(item: Item) -> tuple[StockCost, Floats]:
-    """G of eq. (4) or (11), in money per cycle, and φ^m, the chances of one cycle's demand.
+    """G of eq. (4) or (11), in money per cycle, and φ^m, the pmf of one cycle's demand.
 
     For lost sales G is exact at zero lead time, and otherwise only sizes the solver's grid.
     """

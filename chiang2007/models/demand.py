@@ -2,7 +2,7 @@
 
 Each kind is known by the logarithm ψ(z) of one period's generating function E[z^D]. The demand
 of k periods, the paper's φ^k, then has the generating function exp(kψ), and one inverse Fourier
-transform turns that into chances. Unlike a recursion from e^-λ, that never underflows.
+transform turns that into a pmf. Unlike a recursion from e^-λ, that never underflows.
 """
 
 from __future__ import annotations
@@ -42,7 +42,7 @@ class Demand(Protocol):
         """ψ of an average period, at the roots of unity of a real transform of `size` points."""
 
     def sample(self, rng: np.random.Generator, lengths: Floats, periods: int) -> Ints:
-        """Draw the demand of stretches whose `lengths` are in average periods."""
+        """Draw the demand of intervals whose `lengths` are in average periods."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class CompoundPoisson:
 
     Attributes:
         rate: λ, in arrivals per cycle.
-        sizes: The chance p_i that a customer takes i units, as ``{i: p_i}``.
+        sizes: The probability p_i that a customer takes i units, as ``{i: p_i}``.
     """
 
     rate: float
@@ -100,14 +100,14 @@ class CompoundPoisson:
 
     def sample(self, rng: np.random.Generator, lengths: Floats, periods: int) -> Ints:
         units = np.zeros(lengths.shape, dtype=np.int64)
-        for size, chance in self.sizes.items():
-            units += size * rng.poisson(lengths * chance * self.rate / periods)
+        for size, probability in self.sizes.items():
+            units += size * rng.poisson(lengths * probability * self.rate / periods)
         return units
 
 
 @dataclass(frozen=True)
 class NegativeBinomial:
-    """Demand that varies more than Poisson demand does. It splits into periods exactly.
+    """Ours: demand that varies more than Poisson demand does. It splits into periods exactly.
 
     Attributes:
         mean: In units per cycle.
@@ -149,7 +149,7 @@ class PeriodDemand:
     """Any distribution of one period's demand. It cannot be split into shorter periods.
 
     Attributes:
-        pmf: φ, the chance of each number of units: a mapping, or a sequence that starts at 0.
+        pmf: φ, the probability of each number of units: a mapping, or a sequence that starts at 0.
     """
 
     pmf: Mapping[int, float]
@@ -160,7 +160,7 @@ class PeriodDemand:
 
     def moments(self, periods: int) -> Moments:
         mean = _moment(self.pmf, 1)
-        variance = sum((units - mean) ** 2 * chance for units, chance in self.pmf.items())
+        variance = sum((units - mean) ** 2 * probability for units, probability in self.pmf.items())
         return Moments(mean, variance, (max(self.pmf) - mean) / 3)
 
     def log_transform(self, size: int, periods: int) -> Complexes:
@@ -171,8 +171,8 @@ class PeriodDemand:
         return rng.choice(list(self.pmf), size=lengths.shape, p=list(self.pmf.values()))
 
 
-def grid_size(demand: Demand, periods: int, span: float) -> int:
-    """A power of 2 that the demand of `span` average periods reaches with a chance below 1e-17.
+def transform_size(demand: Demand, periods: int, span: float) -> int:
+    """A power of 2 that the demand of `span` average periods reaches with probability < 1e-17.
 
     The bound is Bernstein's inequality.
     """
@@ -188,33 +188,33 @@ def grid_size(demand: Demand, periods: int, span: float) -> int:
 
 
 def pmf_over(demand: Demand, periods: int, span: float) -> Floats:
-    """The chances of 0, 1, 2, ... units in `span` average periods."""
-    size = grid_size(demand, periods, span)
+    """The pmf of the units in `span` average periods."""
+    size = transform_size(demand, periods, span)
     if not isinstance(demand, Poisson) or (mean := demand.mean * span / periods) > 500:
         return to_pmf(np.exp(demand.log_transform(size, periods) * span))
     # While e^-λ is far from underflow, p(k) = p(k - 1) λ / k is quicker than a transform.
     ratios = np.empty(size)
     ratios[0], ratios[1:] = math.exp(-mean), mean / np.arange(1.0, size)
-    chances = np.multiply.accumulate(ratios)
-    chances[chances < 1e-17] = 0.0
-    return chances
+    pmf = np.multiply.accumulate(ratios)
+    pmf[pmf < 1e-17] = 0.0
+    return pmf
 
 
 def to_pmf(transform: Complexes) -> Floats:
     """Invert a generating function, and clear the rounding noise that stands in for zeros."""
-    chances = np.fft.irfft(transform)
-    noise = max(-2 * chances[chances.argmin()], 1e-16 * chances[chances.argmax()])
-    chances[chances <= noise] = 0.0
-    return chances
+    pmf = np.fft.irfft(transform)
+    noise = max(-2 * pmf[pmf.argmin()], 1e-16 * pmf[pmf.argmax()])
+    pmf[pmf <= noise] = 0.0
+    return pmf
 
 
 def _roots_less_one(size: int) -> Complexes:
     return np.asarray(np.expm1(np.arange(size // 2 + 1.0) * (-2j * math.pi / size)))
 
 
-def _moment(chances: Mapping[int, float], power: int) -> float:
-    return sum(units**power * chance for units, chance in chances.items())
+def _moment(pmf: Mapping[int, float], power: int) -> float:
+    return sum(units**power * probability for units, probability in pmf.items())
 
 
-def _dense(chances: Mapping[int, float]) -> Floats:
-    return np.asarray(np.bincount(list(chances), list(chances.values())), dtype=np.float64)
+def _dense(pmf: Mapping[int, float]) -> Floats:
+    return np.asarray(np.bincount(list(pmf), list(pmf.values())), dtype=np.float64)

@@ -25,7 +25,7 @@ class Item:
     Attributes:
         demand: A `Poisson`, `CompoundPoisson`, `NegativeBinomial` or `PeriodDemand`.
         periods: m, the number of periods in a cycle.
-        lead_time: τ, in whole periods, or its chances as ``{τ: chance}``, eq. (11).
+        lead_time: τ, in whole periods, or its pmf as ``{τ: probability}``, eq. (11).
         holding_cost: hc, per unit per cycle.
         shortage: A `Backorder`, `BackorderPerUnit` or `LostSales`.
         fixed_cost: K, per order, paid on delivery.
@@ -157,7 +157,7 @@ class Item:
         if saving > MAX_COST_RATIO * carrying:
             advice = (
                 f"it is over {MAX_COST_RATIO:g} times the cost of holding a unit, which asks for "
-                "chances finer than double precision; lower it, or raise holding_cost"
+                "probabilities finer than double precision; lower it, or raise holding_cost"
             )
             raise InputError("shortage", self.shortage, advice)
 
@@ -168,8 +168,11 @@ def check_item(item: object) -> None:
         raise InputError("item", item, "give an Item(demand=..., holding_cost=..., shortage=...)")
 
 
+# What the solvers derive from an item.
+
+
 def lead_times(item: Item) -> Mapping[int, float]:
-    """The chance of each τ, in periods."""
+    """The pmf of τ, in periods."""
     return {item.lead_time: 1.0} if isinstance(item.lead_time, int) else item.lead_time
 
 

@@ -24,9 +24,8 @@ def average_periods(item: Item, start: int, end: int) -> float:
     if item.pattern is None:
         return end - start
     cycles, rest = divmod(end - start, item.periods)
-    return cycles * item.periods + sum(
-        rate * count for rate, count in constant_rate_runs(item, start, rest)
-    )
+    runs = constant_rate_runs(item, start, rest)
+    return cycles * item.periods + sum(rate * count for rate, count in runs)
 
 
 def constant_rate_runs(item: Item, start: int, periods: int) -> list[tuple[float, int]]:

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import chiang2007 as ch
+from chiang2007.beyond.statistics import student_t
 
 DEMANDS = [
     ch.Poisson(4),
@@ -82,3 +84,18 @@ def test_seeds_and_path():
     assert np.array_equal(path.stock, np.cumsum(path.delivered - path.demand))
     assert np.array_equal(path.delivered[4:], path.ordered[:-4])
     assert path.time[-1] == 200
+
+
+def test_the_opening_stock_moves_the_path_and_not_the_averages():
+    item, policy = replace(ITEM, lead_time=4), ch.SS(5, 12)
+    empty, full = (ch.simulate(item, policy, 300, stock=stock) for stock in (0, 10**6))
+    assert empty == full
+    assert np.array_equal(full.path.stock, 10**6 - np.cumsum(empty.path.demand))
+    assert ch.simulate(item, policy, 300, stock=-7).path.ordered[0] == 19
+    with pytest.raises(ValueError, match="stock = -7"):
+        ch.simulate(replace(item, shortage=SHORTAGES[2]), policy, stock=-7)
+
+
+def test_students_t():
+    for freedom in 5, 12, 29, 500:
+        assert student_t(freedom) == pytest.approx(stats.t.ppf(0.995, freedom), rel=0.002)

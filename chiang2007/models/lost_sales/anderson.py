@@ -1,4 +1,4 @@
-"""Anderson's acceleration of an iteration x → x + r(x) towards r(x) = 0."""
+"""Ours: Anderson (1965) acceleration of an iteration x → x + r(x) towards r(x) = 0."""
 
 from __future__ import annotations
 

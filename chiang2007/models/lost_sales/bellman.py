@@ -2,8 +2,8 @@
 
 Write T for one cycle of the recursion. For any V with V(0) = 0, both the optimal cost per cycle
 and the cost of the policy that attains TV lie between the least and the greatest entry of TV - V.
-That holds at every discount, 1 included, and whatever way V was found. It is the stopping rule
-and the certificate.
+That holds at every discount, 1 included, and whatever way V was found (Puterman, 1994). These
+bounds of relative value iteration are our stopping rule and our certificate.
 """
 
 from __future__ import annotations
@@ -123,7 +123,7 @@ def _converge(bellman: Bellman) -> tuple[Ints, float, float]:
 
 
 def _policy_step(bellman: Bellman, change: Floats, orders: Ints) -> Floats:
-    """Howard's step: what to add to V so that it is the value of following `orders`."""
+    """A step of policy iteration: what to add to V to make it the value of `orders`."""
     cycle, on_grid = bellman.cycle, bellman.on_grid
     closing, pipelines, _ = cycle.step(np.argwhere(on_grid)[:, ::-1], orders[on_grid])
     number = np.zeros(bellman.shape, dtype=np.int64)
@@ -131,9 +131,9 @@ def _policy_step(bellman: Bellman, change: Floats, orders: Ints) -> Floats:
     system = np.eye(len(change))
     # A trace of discount keeps the system regular when the policy has several closed classes.
     closing *= min(cycle.discount, 1 - 1e-8)
-    for chances, still_open in zip(closing, pipelines, strict=True):
-        rows, stocks = np.nonzero(chances)
-        system[rows, number.T[(stocks, *still_open[rows].T)]] -= chances[rows, stocks]
+    for pmf, still_open in zip(closing, pipelines, strict=True):
+        rows, stocks = np.nonzero(pmf)
+        system[rows, number.T[(stocks, *still_open[rows].T)]] -= pmf[rows, stocks]
     system[:, 0] = 1.0  # V(0) stays 0, and its unknown becomes the change in cost per cycle
     step = np.asarray(np.linalg.solve(system, change), dtype=np.float64)
     step[0] = 0.0

@@ -1,4 +1,4 @@
-"""The Markov chain that a given policy follows, from empty shelves with nothing on order."""
+"""Ours: the Markov chain that a given policy follows, from empty shelves with no open order."""
 
 from __future__ import annotations
 
@@ -78,11 +78,11 @@ def visits(cycle: Cycle, policy: Policy) -> Visits:
         known, waiting = np.insert(known, known.searchsorted(new), new), np.append(waiting, new)
         if len(known) * len(targets) / len(codes) > MAX_TRANSITIONS:
             raise _too_large(policy)
-    codes, states, orders, usage, rows, targets, chances = map(
+    codes, states, orders, usage, rows, targets, entries = map(
         np.concatenate, zip(*batches, strict=True)
     )
     columns = np.argsort(codes)[known.searchsorted(targets)]
-    shares = _shares(rows, columns, chances, len(codes), cycle.discount)
+    shares = _shares(rows, columns, entries, len(codes), cycle.discount)
     return Visits(states, shares, orders, *usage.T)
 
 
@@ -93,17 +93,17 @@ def _missing(codes: Ints, known: Ints) -> Ints:
     return np.asarray(codes[known.take(known.searchsorted(codes), mode="clip") != codes])
 
 
-def dense_shares(chances: Floats, discount: float, start: int = 0) -> Floats:
+def dense_shares(moves: Floats, discount: float, start: int = 0) -> Floats:
     """Solve x = (1 - β) e + β Pᵀ x, where e marks `start`. At β = 1, keep a trace of discount."""
-    system = np.eye(len(chances)) - min(discount, 1 - 1e-12) * chances.T
-    shares = np.linalg.solve(system, np.eye(1, len(chances), start)[0])
+    system = np.eye(len(moves)) - min(discount, 1 - 1e-12) * moves.T
+    shares = np.linalg.solve(system, np.eye(1, len(moves), start)[0])
     return np.asarray(shares / shares.sum(), dtype=np.float64)
 
 
-def _shares(rows: Ints, columns: Ints, chances: Floats, count: int, discount: float) -> Floats:
+def _shares(rows: Ints, columns: Ints, entries: Floats, count: int, discount: float) -> Floats:
     """The same, for a P that is given by its non-zero entries."""
     if count <= _DIRECT_STATES:
-        dense = np.bincount(rows * count + columns, chances, count**2).astype(float, copy=False)
+        dense = np.bincount(rows * count + columns, entries, count**2).astype(float, copy=False)
         return dense_shares(dense.reshape(count, count), discount)
 
     try:
@@ -113,7 +113,7 @@ def _shares(rows: Ints, columns: Ints, chances: Floats, count: int, discount: fl
         raise NeedsSciPy("states", count, f"so many need SciPy; without it, {WAY_OUT}") from None
 
     matrix = sparse.eye_array(count, format="csr") - sparse.csr_array(
-        (discount * chances, (columns, rows)), shape=(count, count)
+        (discount * entries, (columns, rows)), shape=(count, count)
     )
     # At β = 1 the system is singular, but a Krylov method that starts from e₀ finds the limit.
     start = np.eye(1, count)[0]

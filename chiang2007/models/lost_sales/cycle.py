@@ -4,9 +4,9 @@ The state at a review is the stock on hand X, then the open orders, oldest first
 brings the oldest open order or, if the lead time is at most a cycle, the order just placed.
 Eq. (18), applied to all the periods up to a delivery at once, is a `Run`; eq. (19) joins the runs.
 
-A random lead time may straddle a review. The oldest order is then still open only if it is late,
-and is listed as 0 otherwise. After it the next order may come early, in the same cycle. No third
-can, and none overtakes another, as long as the lead times span at most one cycle.
+Ours: a random lead time may straddle a review. The oldest order is then still open only if it is
+late, and is listed as 0 otherwise. After it the next order may come early, in the same cycle. No
+third can, and none overtakes another, as long as the lead times span at most one cycle.
 """
 
 from __future__ import annotations
@@ -34,8 +34,8 @@ class Run:
         usage: Discounted units on hand times cycles, and units lost, as two columns.
         cost: What those two cost, valued at the start of the run.
         discount: α to the power of the run's length.
-        exceeds: ``exceeds[x]`` is the chance that demand exceeds x.
-        move: ``move[x, y]`` is the chance that stock x ends as stock y.
+        exceeds: ``exceeds[x]`` is the probability that demand exceeds x.
+        move: ``move[x, y]`` is the probability that stock x ends as stock y.
     """
 
     def __init__(self, item: Item, start: int, end: int, discount: float, top: int) -> None:
@@ -64,15 +64,15 @@ class Run:
         """The run's cost and the discounted `values` after it: eq. (18), for all its periods."""
         return self.cost[: values.shape[-1]] + self.discount * self.then(values)
 
-    def carry(self, chances: Floats) -> Floats:
-        """The chances of each closing stock, from those of each starting stock (last axis)."""
-        return chances @ self.move if self.exceeds[0] else chances
+    def carry(self, pmf: Floats) -> Floats:
+        """The pmf of the closing stock, from that of the starting stock (last axis)."""
+        return pmf @ self.move if self.exceeds[0] else pmf
 
 
 class Split(NamedTuple):
     """One possible delivery date, with the runs on either side of it."""
 
-    chance: float
+    probability: float
     before: Run
     after: Run
 
@@ -85,7 +85,7 @@ class Cycle:
         splits: The dates of the oldest order, given that it is still open.
         early: The dates on which the next order can come too. Their runs start where those of
             `splits` end. Without them, `splits` reach to the end of the cycle.
-        late: The chance that the next order does not come in this cycle.
+        late: The probability that the next order does not come in this cycle.
         rest: The run that then ends the cycle.
     """
 
@@ -93,7 +93,9 @@ class Cycle:
         check_spread(item)
         self.item, self.top, self.discount = item, top, discount
         self.depth, m = open_orders(item), item.periods
-        waits = {lead - self.depth * m: chance for lead, chance in lead_times(item).items()}
+        waits = {
+            lead - self.depth * m: probability for lead, probability in lead_times(item).items()
+        }
         early = {wait + m: waits.pop(wait) for wait in list(waits) if self.depth and wait <= 0}
         cut, self.late = min(early, default=m), sum(waits.values())
         self.splits = self._splits({t: p / self.late for t, p in waits.items()}, 0, cut)
@@ -104,8 +106,8 @@ class Cycle:
     def _splits(self, dates: Mapping[int, float], start: int, end: int) -> list[Split]:
         item, given = self.item, (self.discount, self.top)
         return [
-            Split(chance, Run(item, start, date, *given), Run(item, date, end, *given))
-            for date, chance in dates.items()
+            Split(probability, Run(item, start, date, *given), Run(item, date, end, *given))
+            for date, probability in dates.items()
         ]
 
     def order_cost(self, orders: Ints) -> Floats:
@@ -119,7 +121,7 @@ class Cycle:
     def step(self, states: Ints, orders: Ints) -> tuple[Floats, Ints, Floats]:
         """Follow `states` (one a row) through a cycle in which they place `orders`.
 
-        Returns the chances of each closing stock, the open orders at the next review, and the
+        Returns the pmf of the closing stock, the open orders at the next review, and the
         `usage` of the cycle. Axis 0 of the first two is the outcome: the next order is still open
         or, where it can, has come early.
         """
@@ -128,19 +130,23 @@ class Cycle:
         pairs, pair_of_state = np.unique(states[:, 0] * count + queue[:, 0], return_inverse=True)
         stocks, deliveries = np.divmod(pairs, count)
         closing, usage = np.zeros((len(pairs), count)), np.zeros((len(pairs), 2))
-        for chance, before, after in self.splits:
-            restocked = _shifted(before.move[stocks], deliveries) * chance
+        for probability, before, after in self.splits:
+            restocked = _shifted(before.move[stocks], deliveries) * probability
             closing += after.carry(restocked)
-            usage += chance * before.usage[stocks] + before.discount * (restocked @ after.usage)
+            usage += probability * before.usage[stocks] + before.discount * (
+                restocked @ after.usage
+            )
         closing, usage, pipelines = closing[pair_of_state], usage[pair_of_state], queue[:, 1:]
         if not self.early:
             return closing[None], pipelines[None], usage
 
         came, later = np.zeros_like(closing), self.late * (closing @ self.rest.usage)
-        for chance, before, after in self.early:
-            restocked = _shifted(before.carry(closing), pipelines[:, 0]) * chance
+        for probability, before, after in self.early:
+            restocked = _shifted(before.carry(closing), pipelines[:, 0]) * probability
             came += after.carry(restocked)
-            later += chance * (closing @ before.usage) + before.discount * (restocked @ after.usage)
+            later += probability * (closing @ before.usage) + before.discount * (
+                restocked @ after.usage
+            )
         usage += self.discount / self.rest.discount * later
         outcomes = np.stack([pipelines, pipelines * (np.arange(self.depth) > 0)])
         return np.stack([self.late * self.rest.carry(closing), came]), outcomes, usage
@@ -158,9 +164,9 @@ def check_spread(item: Item) -> None:
         raise InputError("lead_time", item.lead_time, advice)
 
 
-def _shifted(chances: Floats, deliveries: Ints) -> Floats:
-    """Row by row, the chances of each stock once a delivery has been added."""
-    rows, count = chances.shape
-    padded = np.concatenate([np.zeros_like(chances), chances], axis=1)
+def _shifted(pmf: Floats, deliveries: Ints) -> Floats:
+    """Row by row, the pmf of the stock once a delivery has been added."""
+    rows, count = pmf.shape
+    padded = np.concatenate([np.zeros_like(pmf), pmf], axis=1)
     windows = sliding_window_view(padded, count, axis=1)
     return np.asarray(windows[np.arange(rows), count - deliveries])

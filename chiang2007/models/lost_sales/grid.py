@@ -1,4 +1,4 @@
-"""The states and orders that the recursion tries, and the limits on their number."""
+"""Ours: the states and orders that the recursion tries, and the limits on their number."""
 
 from __future__ import annotations
 
@@ -89,7 +89,7 @@ def _at_delivery(item: Item) -> Item:
     turn = soonest % item.periods
     return replace(
         item,
-        lead_time={lead - soonest: chance for lead, chance in lead_times(item).items()},
+        lead_time={lead - soonest: probability for lead, probability in lead_times(item).items()},
         pattern=item.pattern and [*item.pattern[turn:], *item.pattern[:turn]],
     )
 

@@ -6,7 +6,8 @@ delivery changes the outcome only if that unit would have been sold, so
 
     C(x, q + 1) = C(x + 1, q) + P(D > x) [W(q + 1) - W(q)].
 
-Only C(x, 0) needs a sum over demand. Every other entry takes one multiplication.
+Only C(x, 0) needs a sum over demand. Every other entry takes one multiplication. That shortcut is
+ours; `as_printed` has the recursion without it.
 """
 
 from __future__ import annotations
@@ -78,18 +79,18 @@ class Bellman:
                 best[others, delivery, :room] = least[:, delivery:]
                 if with_orders:
                     orders[others, delivery, :room] = _first_best(by_order, least)[:, delivery:]
-        best += sum(chance * before.cost for chance, before, _ in splits)
+        best += sum(probability * before.cost for probability, before, _ in splits)
         return best.reshape(self.shape), orders.reshape(self.shape if with_orders else 0)
 
 
 def _no_delivery(splits: list[Split], ahead: Floats, choices: int) -> tuple[Floats, Floats]:
     """C(x, 0) by row of `ahead` and x, and W(q + 1) - W(q) by q, row and delivery date.
 
-    Both are discounted to the start of the splits, and weighted by the dates' chances.
+    Both are discounted to the start of the splits, and weighted by their probabilities.
     """
     costs, rises = np.zeros(ahead.shape), np.empty((choices - 1, len(ahead), len(splits)))
-    for date, (chance, before, after) in enumerate(splits):
-        restocked = after.worth(ahead) * (chance * before.discount)
+    for date, (probability, before, after) in enumerate(splits):
+        restocked = after.worth(ahead) * (probability * before.discount)
         costs += before.then(restocked)
         rises[..., date] = np.diff(restocked[:, :choices].T, axis=0)
     return costs, rises
@@ -104,7 +105,7 @@ def _delivered(splits: list[Split], ahead: Floats, choices: int) -> Floats:
     costs[1:] = np.dot(rises.reshape(-1, len(splits)), exceeds).reshape(-1, *ahead.shape)
     for now, previous in zip(costs[1:, :, :-1], costs[:-1, :, 1:], strict=True):
         now += previous
-    costs += sum(chance * before.cost for chance, before, _ in splits)
+    costs += sum(probability * before.cost for probability, before, _ in splits)
     return costs.swapaxes(0, 1)
 
 
