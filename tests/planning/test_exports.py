@@ -83,12 +83,12 @@ def mixed(rows, heading, usual, other, every=4):
 ROW_PER_ITEM = turned([["Artikel", *NAMES], *TABLE[1:]])
 WEEKS = [["Woche", *NAMES], *([k, *row[1:]] for k, row in enumerate(TABLE[1:], 1))]
 SPLIT = {
-    "words": (mixed(LINES, "Zustand", "gebucht", "Entwurf"), "gebucht 80%, Entwurf 20%"),
-    "codes": (mixed(LINES, "Bwart", 601, 101), "601 80%, 101 20%"),
-    "values with gaps": (mixed(LINES, "Mengen Einheit", "1 St", "12er Pack"), "12er Pack 20%"),
-    "a mark or nothing": (mixed(LINES, "Probe", "", "X"), "(blank) 80%, X 20%"),
-    "a table of days": (mixed(TABLE, "Kasse", 7, 9), "7 80%, 9 20%"),
-    "a table of items": (mixed(ROW_PER_ITEM, "Myymälä", "Oulu", "Turku", 3), "Turku 25%"),
+    "words": (mixed(LINES, "Zustand", "gebucht", "Entwurf"), "gebucht: 80%, Entwurf: 20%"),
+    "codes": (mixed(LINES, "Bwart", 601, 101), "601: 80%, 101: 20%"),
+    "values with gaps": (mixed(LINES, "Mengen Einheit", "1 St", "12er Pack"), "12er Pack: 20%"),
+    "a mark or nothing": (mixed(LINES, "Probe", "", "X"), "(blank): 80%, X: 20%"),
+    "a table of days": (mixed(TABLE, "Kasse", 7, 9), "7: 80%, 9: 20%"),
+    "a table of items": (mixed(ROW_PER_ITEM, "Myymälä", "Oulu", "Turku", 3), "Turku: 25%"),
     "stores": (mixed(LINES, "Store", "Nord", "Süd"), "warning: a.csv: column 'Store' names 2"),
     "stores in turn": (mixed(WEEKS, "Store", "Nord", "Süd", 1), "names 2 stores (Nord, Süd)"),
 }
@@ -210,6 +210,25 @@ def test_a_table_that_is_not_what_it_seems(plan, clean, rows, message):
     assert run.plans == clean and message in run.said
 
 
+def test_sales_that_rise_or_repeat_are_not_taken_for_the_calendar(plan):
+    rows = [[day, 5 + k // 12, 1 + k % 7, k, 3] for k, day in enumerate(DAYS)]
+    assert list(plan([["date", *"abcd"], *rows]).plans) == list("abcd")
+
+
+def test_revenue_beside_each_items_units_is_named(plan):
+    rows = [
+        [*TABLE[0], "T €", "Kf €", "Kk €"],
+        *([*r, *(2.5 * x for x in r[1:])] for r in TABLE[1:]),
+    ]
+    assert "column T €, Kf €, Kk € is planned as an item; if it is money" in plan(rows).said
+
+
+def test_the_issues_of_a_stock_ledger_can_be_picked(plan, clean):
+    rows = [[*HEAD, "Art"], *([d, x, -n, "Ab"] for d, x, n in BODY), [DAYS[3], "Tee", 90, "Zu"]]
+    assert "most quantities are negative" in plan(rows).said
+    assert plan(rows, "--where=Art=Ab").plans == clean
+
+
 def test_the_other_block_can_be_chosen(plan):
     rows = NOT_WHAT_IT_SEEMS["revenue after units"][0]
     flags = shlex.split(re.search("--layout.*", plan(rows).said)[0])
@@ -317,7 +336,7 @@ def test_a_hint_is_one_that_works(plan, columns, offered):
 def test_python_takes_conditions_and_several_frames():
     frame = pd.DataFrame(SPLIT["words"][0][1:], columns=[*HEAD, "Zustand"])
     clean = ch.plan(history=pd.DataFrame(BODY, columns=HEAD), **COSTS)
-    with pytest.warns(UserWarning, match="Entwurf 20%"):
+    with pytest.warns(UserWarning, match="Entwurf: 20%"):
         ch.plan(history=frame, **COSTS)
     halves = [frame[frame["Datum"] < DAYS[30]], frame[frame["Datum"] >= DAYS[30]]]
     assert ch.plan(history=halves, where=["Zustand=gebucht"], **COSTS).equals(clean)

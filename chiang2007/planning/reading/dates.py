@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
-from itertools import compress
+from itertools import compress, permutations
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,6 @@ from ...cells.words import (
     CALENDAR,
     DAY,
     MONTH,
-    STORE,
     TOTAL,
     WEEK,
     mentions,
@@ -240,24 +239,32 @@ def counts_up(labels: Iterable[Any], highest_start: int = 1) -> bool:
     return bool(numbers) and numbers[0] <= highest_start and mostly(np.diff(numbers) == 1)
 
 
-def is_calendar(heading: str, cells: Cells) -> bool:
-    """Whether a column numbers the days, weeks, months or years, as opposed to counting sales.
-
-    Those move by one, except to start again. A heading such as "Week" lowers the evidence needed.
-    """
-    numbers = np.array([int(cell) for cell in cells if str(cell).isdecimal()], float)
-    steps, headed = np.diff(numbers), says(f"{CALENDAR}|{STORE}", heading)
+def is_calendar(cells: Cells) -> bool:
+    """Whether a column could number weeks, days or stores, as opposed to counting sales."""
+    steps = np.diff([int(cell) for cell in cells if str(cell).isdecimal()])
     if len(steps) < 5:
-        return headed and not any(map(is_number, cells))
-    ticks = max(np.sum(steps == 1), np.sum(steps == -1))
-    steady = np.mean(steps == 0) > 0.7 and numbers.min() > 0
-    if headed:
-        return bool(steady or ticks > 0.7 * np.count_nonzero(steps))
-    if re.search(r"\d", heading) or numbers.max() > 53:
-        return bool(steady and numbers.min() > 2000 and numbers.max() < 2040)
-    return bool(
-        ticks >= 3 * (np.count_nonzero(steps) - ticks) + (1 if steady and len(steps) > 20 else 5)
-    )
+        return not any(map(is_number, cells))
+    steady = np.mean(steps == 0) > 0.7 and "0" not in cells
+    return bool(steady or max(np.mean(steps == 1), np.mean(steps == -1)) > 0.7)
+
+
+def keeps_time(cells: Cells, labels: Cells, days: Days) -> bool:
+    """Whether a column, whatever its heading, moves with the weeks, months or years of `days`.
+
+    Without dates, it must move just when the `labels` start again, as months do, or the reverse.
+    """
+    numbers = each(lambda x: int(x) % 100 if str(x).isdecimal() else -1, cells, int)
+    if len(steps := np.diff(numbers)) < 10:
+        return False
+    if not days.any():
+        pairs = permutations([steps, np.diff(each(period_number, labels, int))])
+        return any((a < 0).any() and np.all((a < 0) == (b != 0)) for a, b in pairs)
+    clocks = [f"{date.fromordinal(day):%V %U %m %d}".split() for day in days]
+    for clock in np.array(clocks, int).T:
+        moves = (steps != 0) | (np.diff(clock) != 0)
+        if moves.any() and np.mean((steps == np.diff(clock))[moves]) > 0.7:
+            return bool(moves.mean() < 0.5 or mostly(abs(numbers - clock) <= 1))
+    return cells.tolist() == [str(date.fromordinal(day).year) for day in days]  # type: ignore[no-any-return]
 
 
 def unit_named(heading: str, labels: Cells) -> str:

@@ -76,13 +76,12 @@ class Recogniser:
         self.item = self.mapped.get("item") or self._item()
         # "Name" or "Description" alone does not show that a column holds the items.
         self.vague = not self.item or ("item" not in self.mapped and self.item.says(words.ITEM[-1]))
-        others = (x for x in self.columns if x.heading and x is not self.date)
-        others = (x for x in others if not x.says(f"{words.CALENDAR}|{words.STORE}"))
-        self.others = [x for x in others if not is_calendar(x.heading, x.cells)]
+        known = [self.date, *self._named(f"{words.CALENDAR}|{words.STORE}")]
+        self.others = [x for x in self.columns if x.heading and x not in known]
 
     def layout(self) -> Layout:
         """The layout, or an error that names the flags which would settle it."""
-        kind = self.settings.layout or self._kind()
+        kind = self.settings.layout or (LINES if "quantity" in self.mapped else self._kind())
         if kind == ROW_PER_ITEM:
             return Layout(kind, item=self._row_names().index)
         if kind == ROW_PER_PERIOD:
@@ -115,7 +114,7 @@ class Recogniser:
         yield from (x for x in headed if x.holds(partial(is_date, bare=True)))
         yield from (x for x in self.columns if x.holds(is_compact) and not x.says(words.ANY_ITEM))
         for x in self._named(words.CALENDAR):  # but a grocer's "Dates" are an item
-            if self._named(words.QUANTITY[0]) or x is self.first or is_calendar(x.heading, x.cells):
+            if self._named(words.QUANTITY[0]) or x is self.first or is_calendar(x.cells):
                 yield x
 
     def _item(self) -> _Column | None:
@@ -139,9 +138,9 @@ class Recogniser:
 
     def _kind(self) -> str:
         """The kind of layout. The surest signs are tried first."""
-        if "quantity" not in self.mapped and self._has_periods_across():
+        if self._has_periods_across():
             return ROW_PER_ITEM
-        if "quantity" in self.mapped or (self.item and self._named(words.ANY_QUANTITY)):
+        if self.item and self._named(words.ANY_QUANTITY):
             return LINES
         if self.date:
             return LINES if self._has_lines(self.date) else ROW_PER_PERIOD
@@ -155,14 +154,9 @@ class Recogniser:
     def _has_periods_across(self) -> bool:
         headings = [x.heading for x in self.columns[1:] if x.heading]
         has_item, enough = bool(self.item or self._named(words.ANY_ITEM)), max(2, len(headings) / 4)
-        if (
-            sum(is_date(x, has_item or is_compact(x)) or names_a_period(x) for x in headings)
-            < enough
-        ):
-            numbered = list(dict.fromkeys(period_parts(x)[0] for x in headings))  # "Units 1", ...
-            return (
-                has_item and not self.date and len(numbered) > enough and counts_up(numbered, 2100)
-            )
+        periods = [is_date(x, has_item or is_compact(x)) or names_a_period(x) for x in headings]
+        if sum(periods) < enough:
+            return has_item and not self.date and _are_measures(headings)
         if self.date is self.first:
             return has_item and mostly(map(is_date, headings))
         terse = mostly(len(x) < 4 and not x.isalpha() for x in headings)  # W1 may be a code
@@ -172,8 +166,10 @@ class Recogniser:
 
     def _has_lines(self, date: _Column) -> bool:
         """Whether rows with dates are sales, though their item or their quantity has no heading."""
-        days = {TIME.sub("", str(cell)) for cell in date.cells}
-        repeats = len(days) < 0.9 * len(date.cells) and date.holds(_has_digit)
+        days = [TIME.sub("", str(cell)) for cell in date.sample]
+        repeats = len(set(days) - {""}) < 0.9 * len(date.cells) and date.holds(_has_digit)
+        if repeats:  # what has one value a day, such as a week's number, names no item
+            self.others = [x for x in self.others if not _follows(x.sample, days)]
         if self.item and not self.vague:
             return repeats or not self.item.numeric
         codes = [x for x in self.others if x.codes]
@@ -186,9 +182,8 @@ class Recogniser:
         quantities, amounts = self._named(words.ANY_QUANTITY), set(self._amounts()) - set(codes[:1])
         if quantities:
             of_stores = len(quantities) == 1 and self._named(words.STORE)  # which sell one thing
-            return bool(
-                codes or of_stores or (self._named(words.QUANTITY[0]) and self._possible_items())
-            )
+            surely = self._named(words.QUANTITY[0]) and self._possible_items()
+            return bool(codes or of_stores or surely)
         if not codes or mostly(_has_digit(x.heading) for x in amounts):  # the headings are codes
             return False
         if len(amounts) > 1 and not self.settings.filters(codes[0].heading):
@@ -296,6 +291,17 @@ def _hinting(part: str, columns: Sequence[_Column]) -> list[_Column]:
     return [x for x in columns if part in words.HINTS and x.mentions(words.HINTS[part])]
 
 
+def _follows(cells: Cells, days: list[str]) -> bool:
+    return len(set(cells)) > 1 and len(set(zip(cells, days, strict=True))) == len(set(days))
+
+
+def _are_measures(headings: list[str]) -> bool:
+    """Whether headings give a period beside other words, as "Units 1" and "Jan Qty" do."""
+    periods = list(dict.fromkeys(filter(None, (period_parts(x)[0] for x in headings))))
+    named = mostly(names_a_period(x) or is_date(x) for x in periods)
+    return len(periods) > max(2, len(headings) / 5) and (named or counts_up(periods, 2100))
+
+
 def _are_periods(labels: Cells) -> bool:
     return mostly(map(names_a_period, labels)) or counts_up(labels)
 
@@ -306,8 +312,8 @@ def _are_serial(column: _Column) -> bool:
     ordered = steps.any() and (np.all(steps >= 0) or np.all(steps <= 0))
     even = len(steps) == 0 or (mostly(steps == np.median(steps)) and np.median(steps) > 0)
     padded = any(re.match(r"0\d|\d{8}", str(x)) for x in column.cells)
-    dates = column.mentions(words.CALENDAR) or is_calendar(column.heading, column.cells)
-    return bool(ordered or even or padded or dates)
+    daily = np.sum(steps == 1) > 5 + 5 * np.sum(~np.isin(steps, [0, 1]))  # 1, 1, 2, 2, ...
+    return bool(ordered or even or padded or daily or column.mentions(words.CALENDAR))
 
 
 def _has_digit(cell: Cell) -> bool:

@@ -74,6 +74,9 @@ class Lines(Source):
                 f"{grid.header}: column {grid.headings[column]!r} is empty, or has no figures; "
                 "export the quantities, or give --column quantity=HEADING"
             )
+        if self.settings.where and self.kept.any() and (units[self.kept] < 0).all():  # a ledger
+            self.settings.warn("the lines that are kept are all negative, and are read as sales")
+            return cells, np.where(np.isinf(units), units, -units)
         return cells, units
 
     def _periods(self, labels: Cells, heading: str) -> Days:

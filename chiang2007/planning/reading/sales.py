@@ -110,7 +110,7 @@ class Sales:
             records["file"], records["item"] = file, codes[records["item"]]
         self.names = [next(iter(names)) for names in spellings.values()]
         if mixed := some(" = ".join(names) for names in spellings.values() if len(names) > 1):
-            self.say.warn(f"names that differ only in case are one item: {mixed}; or rename one")
+            self.say.warn(f"names that differ only in case or width are one item: {mixed}")
         self._name_twice_listed(read)
 
     def _name_twice_listed(self, read: Sequence[Records]) -> None:
@@ -120,7 +120,7 @@ class Sales:
                     (records["column"] == records["column"][0]) & source.kept[records["row"]]
                 ]
                 for item in indices(np.bincount(rows["item"]) > 1):
-                    self.notes[self.names[item]] = [f"{WARNING}listed twice, and added up"]
+                    self.notes[self.names[item]] = ["listed twice in the history, and added up"]
         if twice := some(self.notes):
             self.say.warn(f"listed twice or more, so added up: {twice}; delete or rename a row")
 
@@ -174,24 +174,22 @@ class Sales:
 
     def _drop_bad(self) -> None:
         """A bad cell costs that cell, unless so many are bad that something was misunderstood."""
-        records, units = self.records, self.records["units"]
+        records, units, items = self.records, self.records["units"], self.records["item"]
         bad, known = np.isinf(units), np.nan_to_num(units, posinf=0)
-        if self.by_line and bad.sum() > max(2, len(bad) / 2):
-            raise ValueError(f"{self._fault(records[bad][0])}; most lines are as bad")
         if not self.by_line:  # negative figures that undo half of the sales are codes, as -999 is
-            undone = self._sum(np.maximum(-known, 0)) >= self._sum(np.maximum(known, 0)) / 2
-            bad |= (known < 0) & undone[records["item"]]
+            undone = self._sum(-known.clip(max=0)) >= self._sum(known.clip(0)) / 2
+            bad |= (known < 0) & undone[items]
         unknown, doubtful, cells = np.zeros_like(bad), np.zeros_like(bad), self.cells(records[bad])
         unknown[bad] = each(is_error, cells)  # which is no zero, so its period stays missing
+        # To leave out numbers such as 1.200, for want of the decimal mark, would lose the peaks.
         doubtful[bad] = each(is_ambiguous, cells) & any(x.mark is None for x in self.sources)
+        if self.by_line and (bad & ~doubtful).sum() > max(2, len(bad) / 2):
+            raise ValueError(f"{self._fault(records[bad][0])}; most lines are as bad")
         good = self._sum(~bad & ~np.isnan(units))
         allowed = np.minimum(np.maximum(2, good / 4), good if self.by_line else (good - 1).clip(0))
         many = self._sum(bad if self.by_line else bad & ~unknown) > allowed
-        # To leave out numbers such as 1.200, for want of the decimal mark, would lose the peaks.
-        self._name_bad(
-            bad, (doubtful | (bad & many[records["item"]])) & self.listed[records["item"]]
-        )
-        unknown &= (records["period"] > 0) & self.listed[records["item"]]
+        self._name_bad(bad, (doubtful | (bad & many[items])) & self.listed[items])
+        unknown &= (records["period"] > 0) & self.listed[items]
         units[unknown] = np.nan
         self._discard(bad & ~unknown, np.nan)
 
@@ -239,7 +237,7 @@ class Sales:
         if not len(self.records):
             raise ValueError(f"{self.name}: each line is a return or is bad; give positive sales")
         if count > len(self.records):
-            self.say.warn("most quantities are negative; if those are the sales, change their sign")
+            self.say.warn("most quantities are negative; if sales, change their sign")
 
 
 def _groups(chosen: Ints, keys: Ints) -> list[Ints]:

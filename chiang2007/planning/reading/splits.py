@@ -79,7 +79,7 @@ def name_splits(sales: Sales) -> None:
                 f"column {heading!r} names {len(values)} stores ({some(values)}), whose sales are "
                 f"added up; if each keeps its own stock, plan each ({shares})"
             )
-        elif _are_kinds(heading, values, codes, lines):
+        elif _are_kinds(heading, values, codes, lines) and not _of_the_day(codes, lines, sales):
             found.append(f"column {heading!r} ({shares})")
     if found:
         say.tell(
@@ -92,29 +92,33 @@ def _shares(heading: str, values: list[str], codes: Ints) -> str:
     """Each value's share of the lines, from the commonest down, and the flag that keeps that."""
     shares = np.bincount(codes) / len(codes)
     order = np.argsort(-shares, kind="stable")
-    listed = some(
-        (f"{_shown(values[k])} {shares[k]:.{0 if shares[k] > 0.01 else 2}%}" for k in order), 12
-    )
+    listed = some((f"{_shown(values[k])}: {_percent(shares[k])}" for k in order), 12)
     condition = f"{heading}={values[order[0]]}"
     return f"{listed}; --where " + re.sub(r"(.*[^\w=.-].*)", r'"\1"', condition)
 
 
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if 0.01 <= share <= 0.99 else f"{share:.2%}"
+
+
 def _are_kinds(heading: str, values: list[str], codes: Ints, lines: Records) -> bool:
-    """Whether a column has a few kinds of line, and not times, money, or facts about the day."""
-    days, other = lines["period"], f"{words.CALENDAR}|{words.ANY_QUANTITY}"
-    if (
-        len(values) > min(_FEW, len(lines) / 2)
-        or says(other, heading)
-        or mostly(map(is_moment, values))
-    ):
-        return False
-    if np.ptp(days) and (_determines(days, codes) or _determines(codes, days)):
+    """Whether a column has a few kinds of line, and not times, quantities or money."""
+    other = says(f"{words.CALENDAR}|{words.ANY_QUANTITY}", heading)
+    if other or len(values) > min(_FEW, len(lines) - 1) or mostly(map(is_moment, values)):
         return False
     if not mostly(map(is_number, values)):
         return True
     prices = np.array([amount(x, ".") for x in values])[codes] / lines["units"].clip(1e-9)
     money = mentions(words.MONEY, heading) or any(map(has_cents, values))
     return not (money or _determines(lines["item"], prices.round(6)))
+
+
+def _of_the_day(codes: Ints, lines: Records, sales: Sales) -> bool:
+    """Whether a column has one value a day, like the weather, or one day a value, like receipts."""
+    days = lines["period"]
+    alone = sales.by_line and len(days) < 1.2 * len(np.unique(days))  # any column has, then
+    daily = _determines(days % 7 if alone else days, codes)
+    return bool(np.ptp(days)) and (daily or _determines(codes, days))
 
 
 def _determines(keys: Ints, values: Cells) -> bool:

@@ -20,9 +20,7 @@ from .calendars import Days
 from .headers import OF_HISTORY
 from .layouts import PARTS, ROW_PER_ITEM
 from .records import Records, Source, records
-from .totals import other_measures, total_items, total_periods
-
-_NO_ITEM = f"{words.CALENDAR}|{words.STORE}"
+from .totals import other_measures, priced_again, total_items, total_periods
 
 
 class _Axis:
@@ -55,10 +53,10 @@ class Table(Source):
             self.body, self.heading = self.body.T, ""
             self._drop_other_measures()
         days = self._drop_non_periods()
-        spare = self._drop_non_items(days if days.any() else self.periods.labels)
+        calendar = self._drop_non_items(days)
         units = self._figures()
         dated = days.any() and not self._shorter_than_days(days)
-        return self._records(units, days if dated else self._numbers(spare))
+        return self._records(units, days if dated else self._numbers(calendar))
 
     def _cells(self) -> Any:
         return self.body[np.ix_(self.periods.index, self.items.index)]
@@ -146,45 +144,48 @@ class Table(Source):
         )
         return np.zeros_like(days)
 
-    def _drop_non_items(self, periods: Cells) -> list[int]:
-        """Leave out what holds words, or numbers the weeks or the stores. Returns such columns."""
-        names, cells = self.items.labels, self._cells()
+    def _drop_non_items(self, days: Days) -> list[tuple[str, Cells]]:
+        """Leave out what holds words, or numbers weeks or stores. Returns the calendar's parts."""
+        names, cells, labels = self.items.labels, self._cells(), self.periods.labels
         other: Any = each(_is_word, cells).any(axis=0) & ~each(is_number, cells).any(axis=0)
         if self.turned:  # an empty row is the name of a group, or a remark
             other |= (cells == "").all(axis=0) & ((names == "") | (self.settings.blank != "zero"))
-        suspect = each(partial(says, _NO_ITEM), names) | each(self.settings.filters, names)
-        suspect[:8] = suspect[-3:] = len(names) > 1
-        for k in indices(suspect):
-            other[k] |= dates.is_calendar(names[k], cells[:, k]) or self._splits(
-                names[k], cells[:, k], periods
-            )
-        spare = [] if self.turned else self.items.index[other].tolist()
+        stores = each(self._is_store, names) & (not self.turned)
+        headed, calendar = each(partial(says, words.CALENDAR), names) | stores, np.zeros_like(other)
+        near = np.isin(np.arange(len(names)), [*range(8), len(names) - 1]) & (len(names) > 1)
+        periods = days if days.any() else labels
+        for k in indices(headed | near):
+            steady = headed[k] and dates.is_calendar(cells[:, k])
+            calendar[k] = steady or dates.keeps_time(cells[:, k], labels, days)
+            other[k] |= calendar[k] or self._splits(names[k], cells[:, k], periods, headed[k])
+        self.by_store = bool((other & stores).any())
         self.items.drop(other, self.settings.tell, "not used, holding no sales: {}")
         if not self.turned:
             self._doubt_columns(self.items.labels, cells[:, ~other])
-        return spare
+        return [(names[k], cells[:, k]) for k in indices(calendar & ~stores)]
 
-    def _splits(self, heading: str, cells: Cells, periods: Cells) -> bool:
+    def _is_store(self, heading: str) -> bool:
+        return says(words.STORE, heading) or self.settings.filters(heading)
+
+    def _splits(self, heading: str, cells: Cells, periods: Cells, headed: bool) -> bool:
         """Whether a column of figures numbers the stores or shifts that share a period."""
         values, rows = len(set(cells)), max(Counter(periods.tolist()).values())
-        if self.turned or rows == 1 or self.settings.filters(heading):
-            return not self.turned and self.settings.filters(heading)
         one_each = values == rows and len(set(zip(cells, periods, strict=True))) == len(cells)
-        return values < len(cells) / 4 and (
-            one_each or (says(_NO_ITEM, heading) and "0" not in cells)
-        )
+        few = rows > 1 and values < len(cells) / 4 and (one_each or (headed and "0" not in cells))
+        return not self.turned and (few or self.settings.filters(heading))
 
     def _doubt_columns(self, names: Cells, cells: Cells) -> None:
-        """Name the columns that are taken for items, though they are headed as something else."""
-        money = each(partial(mentions, words.MONEY), names).sum() > 0.3 * len(names)  # a block
-        for k in indices(~each(partial(mentions, words.TOTAL), names)):
+        """Name the columns that are taken for items, though they seem to be something else."""
+        doubted, say = ~each(partial(mentions, words.TOTAL), names), self.settings
+        money = each(partial(says, words.MONEY), names) | priced_again(cells[:200])
+        if columns := some(names[doubted & money]):
+            say.warn(f"column {columns} is planned as an item; if it is money, delete it")
+        for k in indices(doubted):
             planned = f"column {names[k]} is planned as an item"
-            if (mentions if money else says)(words.MONEY, names[k]):
-                self.settings.warn(f"{planned}; if it is money, delete it")
-            elif says(words.QUANTITY[0], names[k]) and len(names) > 1:
-                self.settings.warn(f"{planned}; if each line is a sale, give --column item=HEADING")
+            if says(words.QUANTITY[0], names[k]) and len(names) > 1:
+                say.warn(f"{planned}; if each line is a sale, give --column item=HEADING")
             elif mentions(words.FLAG, names[k]) and set(cells[:, k]) <= {"0", "1", ""}:
-                self.settings.tell(f"{planned}; if it is a flag, delete it")
+                say.tell(f"{planned}; if it is a flag, delete it")
 
     def _figures(self) -> Floats:
         """Leave out the items that are totals or have no name. Returns the others' figures."""
@@ -217,9 +218,9 @@ class Table(Source):
         )
         return True
 
-    def _numbers(self, spare: list[int]) -> Ints:
+    def _numbers(self, calendar: list[tuple[str, Cells]]) -> Ints:
         """Periods without dates are taken as they come, unless their labels number them."""
-        same = self._same_periods(spare)
+        same = self._same_periods(calendar)
         labels = self.periods.labels[np.unique(same, return_index=True)[1]]
         numbers = each(dates.period_number, labels, int)
         newest_first = len(numbers) > 2 and numbers.min() >= 0 and mostly(np.diff(numbers) == -1)
@@ -234,23 +235,19 @@ class Table(Source):
             )
         return periods[same]
 
-    def _same_periods(self, spare: list[int]) -> Ints:
+    def _same_periods(self, calendar: list[tuple[str, Cells]]) -> Ints:
         """Number the rows, giving one number to those of one day, or of one period's stores."""
-        labels, stores = self.periods.labels, False
-        keys, self.unit = labels, dates.unit_named(self.heading, labels)
-        for i in spare:
-            heading, cells = self.grid.headings[i], self.body[self.periods.index, i]
-            if says(words.STORE, heading) or self.settings.filters(heading):
-                stores = True
-            elif dates.is_calendar(heading, cells):  # such as the month, beside the day
-                keys = keys + " " + each(str, cells, object)
-                self.unit = "day" if says(words.DAY, heading) else self.unit
+        keys = labels = self.periods.labels
+        self.unit = dates.unit_named(self.heading, labels)
+        for heading, cells in calendar:  # such as the month, beside the day
+            keys = keys + " " + each(str, cells, object)
+            self.unit = "day" if says(words.DAY, heading) else self.unit
         codes = numbered(keys)[1]
-        if self.turned or (not stores and (self.unit in ("week", "month") or codes.max() < 2)):
+        if self.by_store:
+            return codes
+        if self.turned or self.unit in ("week", "month") or codes.max() < 2:
             return np.arange(len(labels))
-        return (
-            codes if stores else np.cumsum((np.diff(codes, prepend=-1) != 0) | (labels == "")) - 1
-        )
+        return np.cumsum((np.diff(codes, prepend=-1) != 0) | (labels == "")) - 1
 
     def _records(self, units: Floats, periods: Ints) -> Records:
         """The records, with a warning if the rows that are kept give a period twice."""

@@ -70,11 +70,21 @@ def other_measures(labels: Cells, cells: Cells, chosen: int | None) -> Mask:
     return other
 
 
+def priced_again(cells: Cells) -> Mask:
+    """The columns that are others times a price: the second half, or every second column."""
+    index, found = np.arange(cells.shape[1]), np.zeros(cells.shape[1], bool)
+    for second in index >= len(index) / 2, index % 2 == 1:
+        if len(index) >= 4 and len(index) % 2 == 0:
+            found[second] |= _in_proportion(cells[:, ~second], cells[:, second])
+    return found
+
+
 def _in_proportion(first: Cells, second: Cells) -> bool:
-    """Whether each column of the second block is about that of the first, times a price."""
+    """Whether each column of the second block rises and falls with the first's, times a price."""
     a, b = (each(partial(amount, mark="."), x, float) for x in (first, second))
     prices = b.sum(axis=0) / np.maximum(a.sum(axis=0), 1e-9)
-    return bool(abs(b - a * prices).sum() < 0.1 * b.sum() and not 0.7 < prices.mean() < 1.4)
+    close = abs(b - a * prices).sum() < 0.3 * abs(b - b.mean(axis=0)).sum()
+    return bool(close and not 0.7 < prices.mean() < 1.4)  # the halves of a day are no prices
 
 
 def _sums_among(figures: Floats, suspect: Mask) -> Mask:
