@@ -13,7 +13,7 @@ from .._progress import progress
 from ..models.item import Item, open_orders
 from ..models.pattern import relative_rates
 from ..models.policy import Policy
-from ..models.results import Estimate, joined
+from ..models.results import Performance, interval_lines, joined
 from .statistics import half_width
 from .supplier import Supplier
 
@@ -42,16 +42,22 @@ class Path:
 
 
 @dataclass(frozen=True, repr=False)
-class Simulation(Estimate):
-    """What `simulate` returns: an `Estimate` with a path.
-
-    Its `interval` comes from 30 batch means, and needs batches that each span many orders.
+class Simulation(Performance):
+    """What `simulate` returns: an estimate of everything in `Performance`, and the following.
 
     Attributes:
+        interval: A 99% confidence interval for `cost`, from 30 batch means. It needs batches
+            that each span many orders.
         path: The start of the run, to plot.
+        note: Anything unusual, such as that the cost was still drifting. Otherwise empty.
     """
 
+    interval: tuple[float, float]
     path: Path = field(compare=False)
+    note: str = ""
+
+    def _lines(self) -> dict[str, str]:
+        return super()._lines() | interval_lines(self.interval, self.note)
 
 
 def simulate(item: Item, policy: Policy, cycles: int, seed: int | None, stock: int) -> Simulation:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from html import escape
 
 from .policy import Policy
@@ -11,6 +11,12 @@ from .policy import Policy
 def joined(*notes: str) -> str:
     """One note from several, of which some may be empty."""
     return "; ".join(filter(None, notes))
+
+
+def interval_lines(interval: tuple[float, float], note: str = "") -> dict[str, str]:
+    """The lines of a report that comes from simulation."""
+    lines = {"99% interval for cost": "{:.4f} to {:.4f}".format(*interval)}
+    return lines | ({"note": note} if note else {})
 
 
 class Report:
@@ -71,7 +77,7 @@ class Solution(Report):
     def _lines(self) -> dict[str, str]:
         lines = {"policy": repr(self.policy), "cost per cycle": f"{self.cost:.4f}"}
         if self.interval:
-            lines["99% interval for cost"] = "{:.4f} to {:.4f}".format(*self.interval)
+            lines |= interval_lines(self.interval)
             lines["no policy costs under"] = f"{self.certificate.lower_bound:.4f}"
         return lines | ({"note": self.note} if self.note else {})
 
@@ -123,9 +129,7 @@ class Estimate(Performance):
     """
 
     interval: tuple[float, float]
-    note: str = field(default="", kw_only=True)
+    note: str = ""
 
     def _lines(self) -> dict[str, str]:
-        low, high = self.interval
-        lines = super()._lines() | {"99% interval for cost": f"{low:.4f} to {high:.4f}"}
-        return lines | ({"note": self.note} if self.note else {})
+        return super()._lines() | interval_lines(self.interval, self.note)

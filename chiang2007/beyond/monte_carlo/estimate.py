@@ -76,7 +76,7 @@ def cost(item: Item, policy: Rule) -> float:
 def performance(item: Item, policy: Rule) -> Estimate:
     """The long-run figures of `policy`, by simulation."""
     orders, held, lost, _, interval, note = price(simulator_for(item, 1.0), policy)
-    return Estimate(*averages(item, orders, held, lost), interval, note=note)
+    return Estimate(*averages(item, orders, held, lost), interval, note)
 
 
 @lru_cache(maxsize=1)  # a plan asks for the policy, and then for its figures
