@@ -101,7 +101,7 @@ class Table(Source):
         message = "left out, as a second figure for the same periods: {}; if that is the units sold"
         self.periods.drop(other, lambda x: self.settings.warn(f"{x}, give {flags}"), message)
 
-    def _drop_non_periods(self) -> Ints:
+    def _drop_non_periods(self) -> Days:
         """Leave out totals and whatever else is no period. Returns the dates, or else zeros."""
         labels, cells, say = self.periods.labels, self._cells(), self.settings
         days, has_number = self.dates(labels, self.heading), each(re.compile(r"\d").search, labels)
@@ -247,7 +247,8 @@ class Table(Source):
             return codes
         if self.turned or self.unit in ("week", "month") or codes.max() < 2:
             return np.arange(len(labels))
-        return np.cumsum((np.diff(codes, prepend=-1) != 0) | (labels == "")) - 1
+        starts: Mask = (np.diff(codes, prepend=-1) != 0) | (labels == "")
+        return np.cumsum(starts) - 1
 
     def _records(self, units: Floats, periods: Ints) -> Records:
         """The records, with a warning if the rows that are kept give a period twice."""
