@@ -185,10 +185,12 @@ def each(function: Callable[[Any], Any], cells: Cells, dtype: type = bool) -> ND
     return np.fromiter(shown, dtype, cells.size).reshape(cells.shape)
 
 
-def numbered(cells: Cells) -> tuple[list[str], NDArray[np.int64]]:
-    """The distinct texts of some cells, in the order of their coming, and each cell's number."""
+def numbered(
+    cells: Cells, spelt: Callable[[str], str] = str
+) -> tuple[list[str], NDArray[np.int64]]:
+    """The distinct texts of some cells, each `spelt` anew, and each cell's among them."""
     texts: dict[str, int] = {}
-    codes = each(lambda cell: texts.setdefault(str(cell), len(texts)), cells, int)
+    codes = each(lambda cell: texts.setdefault(spelt(str(cell)), len(texts)), cells, int)
     return list(texts), codes
 
 

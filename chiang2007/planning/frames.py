@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -66,37 +67,17 @@ def plan(
         that starts with "error:", and a warning says how many there are. A doubt about how the
         input was read is a warning too, and ``attrs["messages"]`` lists all that was understood.
     """
-    for name, value in defaults.items():
-        if name not in COLUMNS:
-            raise InputError(name, value, f"no such column; choose from {', '.join(COLUMNS)}")
-    if not isinstance(column, Mapping | None):
-        raise InputError("column", column, 'give a dictionary, such as {"item": "SKU"}')
+    for name in sorted(defaults.keys() - COLUMNS.keys()):
+        raise InputError(name, defaults[name], f"no such column; choose from {', '.join(COLUMNS)}")
     messages: list[str] = []
     doubts: list[str] = []
-    columns = [(ours, str(theirs)) for ours, theirs in (column or {}).items()]
-    settings = Settings(
-        messages.append,
-        doubts.append,
-        layout,
-        columns,
-        (),
-        blank,
-        decimal,
-        None,
-        date_order,
-        _conditions(where),
-    )
+    settings = Settings(messages.append, doubts.append, layout, _pairs(column), (), blank, decimal)
+    settings = replace(settings, date_order=date_order, where=_conditions(where))
+    listed = None if items is None else _grids("items", items)
     try:
-        inputs = read(
-            None if items is None else _grids("items", items),
-            _histories(history),
-            settings,
-            defaults,
-        )
-    except InputError:
-        raise
+        inputs = read(listed, _histories(history), settings, defaults)
     except ValueError as error:
-        raise ValueError(_in_python(str(error))) from None
+        raise error if isinstance(error, InputError) else ValueError(_in_python(error)) from None
     day = None if review_day is None else weekday_named(review_day)
     planner = Planner(*inputs, defaults, fit=fit, exact=exact, review_day=day, capped=capped)
     for message in planner.messages:
@@ -108,6 +89,12 @@ def plan(
     plans = _frame(planner, items)
     plans.attrs["messages"] = doubts + messages
     return plans
+
+
+def _pairs(column: object) -> list[tuple[str, str]]:
+    if not isinstance(column, Mapping | None):
+        raise InputError("column", column, 'give a dictionary, such as {"item": "SKU"}')
+    return [(ours, str(theirs)) for ours, theirs in (column or {}).items()]
 
 
 def _conditions(where: object) -> Sequence[str]:
@@ -159,5 +146,5 @@ def _frame(planner: Planner, items: pd.DataFrame | None) -> pd.DataFrame:
     return plans.astype({name: "Int64" for name in ("s", "S", "order", "cap") if name in plans})
 
 
-def _in_python(message: str) -> str:
-    return message + _KEYWORDS if " --" in message else message
+def _in_python(message: object) -> str:
+    return f"{message}{_KEYWORDS}" if " --" in str(message) else str(message)

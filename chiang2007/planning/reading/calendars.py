@@ -42,11 +42,9 @@ class Calendar:
         if not len(gaps := np.diff(days)):
             return cls("day", 1, days, days - days[0])
         months, usual = np.rint(gaps / 30.44).astype(int), int(np.bincount(gaps).argmax())
-        monthly = np.any(gaps % 7) if len(gaps) > 1 else gaps[0] < 32
-        if monthly and gaps.min() >= 25 and np.all(abs(gaps - 30.44 * months) < 5):
-            return cls._stepping(
-                "month", length := int(np.gcd.reduce(months)), days, months // length
-            )
+        if _are_months(gaps, months):
+            length = int(np.gcd.reduce(months))
+            return cls._stepping("month", length, days, months // length)
         steps = np.maximum(np.rint(gaps / usual).astype(int), 1)
         # A holiday or a new year may shift the odd week.
         if usual % 7 == 0 and (not np.any(gaps % usual) or np.mean(gaps == usual) >= 0.7):
@@ -77,6 +75,11 @@ class Calendar:
         if self.unit == "period":
             return "unstated length"
         return f"a {self.unit}" if self.length == 1 else f"{self.length} {self.unit}s"
+
+
+def _are_months(gaps: Days, months: Days) -> bool:
+    not_weeks = np.any(gaps % 7) if len(gaps) > 1 else gaps[0] < 32
+    return bool(not_weeks and gaps.min() >= 25 and np.all(abs(gaps - 30.44 * months) < 5))
 
 
 def weekday_named(name: str) -> int:

@@ -11,13 +11,13 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
-from functools import lru_cache
-from itertools import compress, permutations
+from functools import lru_cache, partial
+from itertools import compress, permutations, product
 from typing import Any
 
 import numpy as np
 
-from ...cells.grid import CHOICES, Cell, Cells, each, mostly
+from ...cells.grid import CHOICES, Cell, Cells, each, mostly, numbered
 from ...cells.numbers import is_number
 from ...cells.words import (
     CALENDAR,
@@ -85,27 +85,24 @@ def read_dates(cells: Cells, heading: str = "", order: str | None = None) -> lis
     Unless the `order` of day, month and year is given, the best is the one that reads the most
     cells, and then the one that leaves clearly fewer holes in the calendar.
     """
-    spellings: dict[str, int] = {}
-    codes = each(
-        lambda x: spellings.setdefault(narrow(TIME.sub(" ", str(x))), len(spellings)), cells, int
-    )
-    readings = _orders(list(spellings), mentions(WEEK, heading), order)
-    most = max(map(np.count_nonzero, readings))
-    best = list({x.tobytes(): x for x in readings if np.count_nonzero(x) == most}.values())
-    if len(best) > 1:
-        shares = [_calendar(days).share_present for days in best]
-        best = [x for x, share in zip(best, shares, strict=True) if share > max(shares) / 2]
-    if most and not any(re.search(r"\d{4}|\d\D+\d", x) for x in spellings):
-        best = [
-            best[0]
-            if _are_months(list(compress(spellings, best[0])), best[0])
-            else np.zeros_like(best[0])
-        ]
+    spellings, codes = numbered(cells, partial(TIME.sub, " "))
+    texts = list(map(narrow, spellings))
+    best = _fullest(_orders(texts, mentions(WEEK, heading), order))
+    most = np.count_nonzero(best[0])
+    if most and not any(re.search(r"\d{4}|\d\D+\d", x) for x in texts):
+        best = [np.where(_are_months(list(compress(texts, best[0])), best[0]), best[0], 0)]
     # "2026-14" is a week, and then so is "2026-03".
-    weeks = _orders(list(spellings), True, order)[0] if most + 1 < len(spellings) else best[0]
+    weeks = _orders(texts, True, order)[0] if most + 1 < len(texts) else best[0]
     if np.count_nonzero(weeks) > most + 1 and _calendar(weeks).share_present > 0.5:
         best = [weeks]
     return [days[codes] for days in best]
+
+
+def _fullest(readings: list[Days]) -> list[Days]:
+    most = max(map(np.count_nonzero, readings))
+    best = list({x.tobytes(): x for x in readings if np.count_nonzero(x) == most}.values())
+    shares = [_calendar(days).share_present for days in best] if best[1:] else [1]
+    return [x for x, share in zip(best, shares, strict=True) if share > max(shares) / 2]
 
 
 def common_order(columns: Iterable[Cells | Sequence[str]]) -> str | None:
@@ -131,39 +128,38 @@ def _calendar(days: Days) -> Calendar:
 def _orders(texts: list[str], weeks: bool, order: str | None) -> list[Days]:
     """The dates under each order that is in question."""
     table = np.array([_readings(x, True, weeks) for x in texts], np.int64).reshape(-1, 3)
-    orders = dict(zip(CHOICES["date_order"], table.T, strict=True))
-    dotted = any(re.search(r"\d\. ?\d+\.", x) for x in texts)  # as no country writes mdy
-    if order:
-        orders = {order: orders[order]}
-    elif dotted and np.count_nonzero(orders["mdy"]) <= np.count_nonzero(orders["dmy"]):
-        del orders["mdy"]
     iso = ~table[:, :2].any(axis=1) & (table[:, 2] > 0)
-    iso &= [bool(re.match(r"\D*\d{4}", x)) for x in texts]
-    readings = [np.where(iso, table[:, 2], days) for days in orders.values()]
+    iso &= each(re.compile(r"\D*\d{4}").match, np.array(texts, object))
+    years_first = [table[:, 2]]
     if iso.any() and (table[:, 0] != table[:, 1]).any():
         # A spreadsheet that expects the other order converts what it can, and so swaps those.
-        parts = (date.fromordinal(day or 1) for day in table[:, 2])
-        swapped = [_day(str(x.year), x.day, x.month) for x in parts]
-        readings += [np.where(iso, swapped, days) for days in orders.values()]
-    return readings
+        parts = map(date.fromordinal, table[:, 2].clip(1))
+        years_first.append(np.array([_day(str(x.year), x.day, x.month) for x in parts]))
+    columns = [CHOICES["date_order"].index(order)] if order else [0, 1, 2]
+    dotted = any(map(re.compile(r"\d\. ?\d+\.").search, texts))  # as no country writes mdy
+    if dotted and not order and np.count_nonzero(table[:, 1]) <= np.count_nonzero(table[:, 0]):
+        columns.remove(1)
+    return [np.where(iso, days, table[:, k]) for days, k in product(years_first, columns)]
 
 
 @lru_cache(maxsize=2**14)
 def _readings(text: str, bare: bool, weeks: bool) -> tuple[int, ...]:
     """The date if the day comes first, if the month does, and if the year does."""
-    if re.fullmatch(r"\s*\d+(?:[.,]\d+)?\s*", text) and not re.fullmatch(r"\d\d\.\d{4}", text):
+    if re.fullmatch(r"(?!\d\d\.\d{4}$)\s*\d+(?:[.,]\d+)?\s*", text):  # but 03.2026 is a month
         return _from_number(re.findall(r"\d+", text)[0], weeks) if bare else _NONE
     if len(text) > 60 or mentions(TOTAL, text):
         return _NONE
     numbers = re.findall(r"\d+", text)
     words = re.findall(r"[^\W\d_]+", unaccented(text))
     month = next(filter(None, map(month_of, reversed(words))), None)  # "mar." may be a Tuesday
-    if len(numbers) == 6 and not month:  # a week, given by its first and last days
-        numbers = numbers[:3]
+    numbers = numbers[:3] if len(numbers) == 6 and not month else numbers  # from one day to another
     if len(numbers) == 3 and len(words) <= 4 and not re.search(r"\d-?W\d", text):
-        a, b, c = numbers
-        return _day(c, b, a), _day(c, a, b), _day(a, b, c) if 4 in (len(a), len(b + c)) else 0
+        return _in_each_order(*numbers)
     return (_with_month(numbers, words, month) if month else _start(numbers, words, weeks),) * 3
+
+
+def _in_each_order(a: str, b: str, c: str) -> tuple[int, ...]:
+    return _day(c, b, a), _day(c, a, b), _day(a, b, c) if 4 in (len(a), len(b + c)) else 0
 
 
 def _from_number(digits: str, weeks: bool) -> tuple[int, ...]:
@@ -186,14 +182,18 @@ def _with_month(numbers: list[str], words: list[str], month: int) -> int:
 
 def _start(numbers: list[str], words: list[str], weeks: bool) -> int:
     """The start of a numbered week, month or quarter of a year."""
-    years, rest = [x for x in numbers if len(x) == 4], [int(x) for x in numbers if len(x) < 4]
-    if len(years) != 1 or int(years[0]) not in _YEARS or not 1 < len(numbers) == len(rest) + 1 < 4:
+    year, *rest = sorted(numbers, key=lambda x: len(x) != 4) or [""]
+    if (
+        len(year) != 4
+        or int(year) not in _YEARS
+        or not re.fullmatch(r"\d{1,3}( \d{1,3})?", " ".join(rest))
+    ):
         return 0
-    if any(re.fullmatch(f"w|s|{WEEK}", word) for word in words) if words else weeks:
+    if any(map(partial(says, f"w|s|{WEEK}"), words)) if words else weeks:
         with suppress(ValueError):
-            return date.fromisocalendar(int(years[0]), *[*rest, 1][:2]).toordinal()
+            return date.fromisocalendar(int(year), *map(int, [*rest, "1"][:2])).toordinal()
     elif set(words) <= {"q", "m", "年", "月"}:
-        return _day(years[0], 3 * rest[0] - 2 if "q" in words else rest[0], 1)
+        return _day(year, 3 * int(rest[0]) - 2 if "q" in words else rest[0], 1)
     return 0
 
 
@@ -259,12 +259,18 @@ def keeps_time(cells: Cells, labels: Cells, days: Days) -> bool:
     if not days.any():
         pairs = permutations([steps, np.diff(each(period_number, labels, int))])
         return any((a < 0).any() and np.all((a < 0) == (b != 0)) for a, b in pairs)
-    clocks = [f"{date.fromordinal(day):%V %U %m %d}".split() for day in days]
-    for clock in np.array(clocks, int).T:
-        moves = (steps != 0) | (np.diff(clock) != 0)
-        if moves.any() and np.mean((steps == np.diff(clock))[moves]) > 0.7:
-            return bool(moves.mean() < 0.5 or mostly(abs(numbers - clock) <= 1))
-    return cells.tolist() == [str(date.fromordinal(day).year) for day in days]  # type: ignore[no-any-return]
+    clocks = np.array([f"{date.fromordinal(day):%V %U %m %d %Y}".split() for day in days])
+    return any(_in_step(numbers, x) for x in clocks[:, :4].astype(int).T) or all(
+        cells == clocks[:, 4]
+    )
+
+
+def _in_step(numbers: Days, clock: Days) -> bool:
+    """Whether numbers move when a clock does, and equal it if it moves in most periods."""
+    steps, ticks = np.diff(numbers), np.diff(clock)
+    moves = (steps != 0) | (ticks != 0)
+    together = np.sum(moves & (steps == ticks)) > 0.7 * moves.sum()
+    return bool(together and (moves.mean() < 0.5 or mostly(abs(numbers - clock) <= 1)))
 
 
 def unit_named(heading: str, labels: Cells) -> str:
@@ -272,8 +278,7 @@ def unit_named(heading: str, labels: Cells) -> str:
     names = {re.sub(r"[\d_]", "", unaccented(label)) for label in labels[:50]}
     months = all(map(month_of, names)) and len(set(labels[:12])) <= len(names) + 1
     for unit, pattern in ("week", f"w|{WEEK}"), ("month", MONTH), ("day", DAY):
-        if all(says(pattern, name) for name in names) or (unit == "month" and months):
-            return unit
-        if says(pattern, heading) and all(len(name) < 2 for name in names):
+        headed = says(pattern, heading) and max(map(len, names)) < 2
+        if headed or all(map(partial(says, pattern), names)) or (unit == "month" and months):
             return unit
     return "period"

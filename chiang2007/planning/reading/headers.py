@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from statistics import median_low
 
@@ -39,60 +39,51 @@ def history_header(grid: Grid) -> int | None:
     full = [i for i, row in enumerate(rows) if width(row) >= usual]
     full = [i for i in full if not str(rows[i, 0]).endswith(":")] or full
     best = max(full[:20], key=lambda i: _likeness(rows[i, :100], i == full[0]), default=None)
-    if (
-        best
-        and width(rows[best - 1]) == usual - 1 > 1
-        and _heads(rows[best - 1, : usual - 1], rows[best])
-    ):
-        return best - 1  # the last column has no heading
-    return best
+    return best - 1 if best and _heads(rows[best - 1], rows[best], usual) else best
 
 
 def _likeness(row: Cells, first: bool) -> tuple[int, int]:
     """How like a header a row is: by what it names, and then by the number of its texts."""
     parts = words.CALENDAR, words.SURELY_ITEM, words.QUANTITY[0]
     named = sum(any(says(pattern, cell) for cell in row) for pattern in parts)
+    dates = sum(map(is_date, row))
     if sum(is_date(cell) or names_a_period(cell) for cell in row) > max(4, len(row) / 2):
         named += 2
-    if first and row[0] == "" and all(row[1:]):  # a blank corner is a common header
-        named = max(named, 1)
-    return (
-        (named, len(set(row) - {""}))
-        if first or (named and sum(map(is_date, row)) != 1)
-        else (-1, 0)
+    if first:  # a blank corner is a common header
+        named = max(named, int(row[0] == "" and all(row[1:])))
+    elif not named or dates == 1:
+        return -1, 0
+    return named, len(set(row) - {""})
+
+
+def _heads(above: Cells, row: Cells, usual: int) -> bool:
+    """Whether `row` is data under a header whose last column has no heading."""
+    if not width(above) == usual - 1 > 1:
+        return False
+    periods = usual > 5 and mostly(
+        is_date(x, True) or names_a_period(x) for x in above[1 : usual - 1]
     )
-
-
-def _heads(above: Cells, row: Cells) -> bool:
-    """Whether `row` is data under the row `above`, as either one's periods show."""
-    periods = len(above) > 4 and mostly(is_date(x, True) or names_a_period(x) for x in above[1:])
-    return is_date(row[0], True) or (periods and not is_date(row[len(above) - 1]))
+    return is_date(row[0], True) or (periods and not is_date(row[usual - 2]))
 
 
 def with_dates_joined(grid: Grid) -> Grid:
     """The grid with a column of dates, if it gives the year apart from the month or week."""
-    units = {"y": words.YEAR, "m": words.MONTH, "d": words.DAY, "w": words.WEEK}
-    found = {
-        x: i
-        for i in range(len(grid.headings[:20]))[::-1]
-        for x in units
-        if says(units[x], grid.headings[i])
-    }
-    form = next(
-        (
-            x
-            for x in ("ymd", "yw", "ym")
-            if set(x) <= set(found) and (x != "yw" or "d" not in found)
-        ),
-        None,
-    )
-    if not form or any(mostly(map(is_date, column)) for column in grid.cells[:20, :20].T):
+    gap, parts = _date_parts(grid.headings[:20])
+    if not parts or any(mostly(map(is_date, column)) for column in grid.cells[:20, :20].T):
         return grid
-    cells, headings, parts = grid.cells.copy(), list(grid.headings), [found[x] for x in form]
-    gap = " W" if form == "yw" else " "
-    cells[:, parts[0]] = [
-        gap.join(map(str, row)) if all(row) else row[0] for row in cells[:, parts]
-    ]
-    headings[parts[0]] = " + ".join(headings[part] for part in parts)
-    joined = mostly(map(is_date, cells[:SAMPLE, parts[0]]))
+    cells, headings, year = grid.cells.copy(), list(grid.headings), parts[0]
+    cells[:, year] = [gap.join(map(str, row)) if all(row) else row[0] for row in cells[:, parts]]
+    headings[year] = " + ".join(headings[part] for part in parts)
+    joined = mostly(map(is_date, cells[:SAMPLE, year]))
     return replace(grid, cells=cells, headings=headings) if joined else grid
+
+
+def _date_parts(headings: Sequence[str]) -> tuple[str, list[int]]:
+    """What joins the parts of a date, and their columns from the year down."""
+    year, month, day, week = (
+        [i for i, heading in enumerate(headings) if says(part, heading)][:1]
+        for part in (words.YEAR, words.MONTH, words.DAY, words.WEEK)
+    )
+    if year and week and not day:
+        return " W", year + week
+    return " ", year + month + day if year and month else []

@@ -37,7 +37,7 @@ def name_unused(
     unused = {x: grid.cells[:, i] for i, x in enumerate(grid.headings) if x and i not in used}
     supplied = _supplied(columns, flags, has_history)
     meant = {x: _meant(x, cells, columns) for x, cells in unused.items()}
-    _offer(grid, settings, {x: name for x, name in meant.items() if name in COLUMNS}, supplied)
+    _offer(grid, settings, _offered(meant, supplied), supplied)
     absent = [f"{name} is {value}" for name, value in _DEFAULTS.items() if name not in supplied]
     listed = f"{grid.name}: columns not used: {some(unused, 30)}"
     if absent and "unknown" in meant.values():
@@ -83,10 +83,14 @@ def _misspelt(heading: str) -> str | None:
     return best if likeness(best) >= 0.8 and not text.startswith(f"{best}_") else None
 
 
+def _offered(meant: Mapping[str, str], supplied: set[str]) -> dict[str, str]:
+    """The columns that could be mapped. What is on order is of no use without the stock."""
+    usable = set(COLUMNS) - (set() if "stock" in {*supplied, *meant.values()} else {"on_order"})
+    return {heading: name for heading, name in meant.items() if name in usable}
+
+
 def _offer(grid: Grid, settings: Settings, meant: Mapping[str, str], supplied: set[str]) -> None:
     """Offer one flag for each column of ours that is `meant`. Stop if the plan depends on one."""
-    if "stock" not in {*supplied, *meant.values()}:
-        meant = {x: name for x, name in meant.items() if name != "on_order"}
     faults = {x: _fault(name, grid.cells[:, grid.headings.index(x)]) for x, name in meant.items()}
     doubts, flags, stop = [], dict[str, str](), False
     for heading in sorted(meant, key=lambda x: bool(faults[x])):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
@@ -26,15 +26,17 @@ def read_items(
 ) -> Items:
     """Read a grid that has its headings. `defaults` holds the values that flags supply."""
     columns, say = _columns(grid, settings), settings.about(grid.name)
+    if "item" not in columns:
+        columns["item"] = _item_column(grid, settings, columns.values())
     numeric = [i for name, i in columns.items() if name not in ("item", "shortage")]
     mark = decimal_mark(grid.cells[:, numeric], grid.delimiter, say)
     name_unused(grid, settings, columns, defaults, has_history)
     rows = [_row(grid, row, columns, mark) for row in range(len(grid.cells))]
 
-    money = set(grid.cells[:, [columns[name] for name in _MONEY if name in columns]].flat)
+    money = set(grid.cells[:, [i for name, i in columns.items() if name in _MONEY]].flat)
     if clash := _two_currencies(sorted(money, key=str)):
         say.warn(f"{clash}; a row's costs, and any flags, must all be in one")
-    if len(rows) > 2 and not grid.framed and _is_total(grid, columns, mark):
+    if _is_total(grid, columns, mark):
         settings.tell(f"{rows.pop().place}: left out as a total, which is no item")
     return Items(grid.name, list(columns), _with_warnings(grid, rows, say, has_history))
 
@@ -50,20 +52,16 @@ def interest_rate(values: Mapping[str, Any]) -> list[str]:
 
 
 def _columns(grid: Grid, settings: Settings) -> dict[str, int]:
-    mapped = {name: settings.mapped(name, grid.headings) for name in NAMES}
-    columns = {name: index for name, index in mapped.items() if index is not None}
-    own = {i: plain(x) for i, x in enumerate(grid.headings) if i not in columns.values()}
-    own = {i: name for i, name in own.items() if name in NAMES and name not in columns}
-    for name, count in Counter(own.values()).items():
-        if count > 1:
-            raise ValueError(f"{grid.header}: {count} columns are headed {name!r}; keep one")
-    own = {
-        i: x for i, x in own.items() if x != "on_order" or has_figures(grid.cells[:, i])
-    }  # "yes"
-    columns |= {name: i for i, name in own.items()}
-    if "item" not in columns:
-        columns["item"] = _item_column(grid, settings, columns.values())
-    return columns
+    """The index of each of our columns that is there, by --column or else by its own heading."""
+    mapped = {x: i for x in NAMES if (i := settings.mapped(x, grid.headings)) is not None}
+    own: dict[str, int] = {}
+    for index, name in enumerate(map(plain, grid.headings)):
+        free = name in set(NAMES) - set(mapped) and index not in mapped.values()
+        if free and own.setdefault(name, index) != index:
+            raise ValueError(f"{grid.header}: 2 columns are headed {name!r}; keep one")
+    if "on_order" in own and not has_figures(grid.cells[:, own["on_order"]]):
+        del own["on_order"]  # it holds a yes, or a date
+    return mapped | own
 
 
 def _item_column(grid: Grid, settings: Settings, taken: Collection[int]) -> int:
@@ -101,6 +99,8 @@ def _two_currencies(cells: Collection[Cell]) -> str:
 
 def _is_total(grid: Grid, columns: Mapping[str, int], mark: str | None) -> bool:
     """Whether the last row has no item's name, and adds up a column."""
+    if len(grid.cells) < 3 or grid.framed:
+        return False
     name = grid.cells[-1, columns["item"]]
     if name != "" and not says(words.ONLY_TOTAL, name):
         return False
@@ -115,19 +115,24 @@ def _with_warnings(
     grid: Grid, rows: list[ItemRow], settings: Settings, has_history: bool
 ) -> list[ItemRow]:
     """The rows with their warnings, of which the first of each kind is also given at once."""
-    lines, given = defaultdict(list), set()
+    lines, firsts = defaultdict(list), dict[str, str]()
     for index, row in enumerate(rows):
         lines[folded(row.name)].append(grid.line(index))
     for index, row in enumerate(rows):
-        notes = interest_rate(row.values)
-        if row.name and len(same := lines[folded(row.name)]) > 1:
-            times = "twice" if len(same) == 2 else f"{len(same)} times"
-            note = f"item {row.name} is listed {times} ({some(same)})"
-            if has_history and "demand_mean" not in row.values:
-                note += ", and each row is planned for all of the item's sales in the history"
-            notes.append(f"{note}: delete a duplicate, or give different stores their own names")
-        for note in (x for x in notes if x.split()[0] not in given):
-            given.add(note.split()[0])
-            settings.warn(f"{grid.line(index)}: {note}")
-        rows[index] = replace(row, notes=[WARNING + note for note in notes]) if notes else row
+        notes = interest_rate(row.values) + _repeated(row, lines[folded(row.name)], has_history)
+        for note in notes:
+            firsts.setdefault(note.split()[0], f"{grid.line(index)}: {note}")
+        rows[index] = replace(row, notes=[WARNING + note for note in notes])
+    for first in firsts.values():
+        settings.warn(first)
     return rows
+
+
+def _repeated(row: ItemRow, lines: list[str], has_history: bool) -> list[str]:
+    if not row.name or len(lines) == 1:
+        return []
+    times = "twice" if len(lines) == 2 else f"{len(lines)} times"
+    note = f"item {row.name} is listed {times} ({some(lines[:5])})"
+    if has_history and "demand_mean" not in row.values:
+        note += ", and each row is planned for all of the item's sales in the history"
+    return [f"{note}: delete a duplicate, or give different stores their own names"]

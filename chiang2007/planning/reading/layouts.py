@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property, partial
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from ...cells import words
-from ...cells.grid import CHOICES, SAMPLE, Cell, Cells, Grid, Settings, mostly, some
+from ...cells.grid import CHOICES, SAMPLE, Cell, Cells, Grid, Settings, each, mostly, some
 from ...cells.numbers import has_cents, is_number
 from .dates import TIME, counts_up, is_calendar, is_compact, is_date, names_a_period, period_parts
 
@@ -34,7 +35,7 @@ class _Column:
     def __init__(self, index: int, heading: str, sample: Cells) -> None:
         self.index, self.heading, self.sample = index, heading, sample
         self.cells = sample[sample != ""]
-        self.share_filled = len(self.cells) / len(sample)
+        self.share_filled, self.constant = len(self.cells) / len(sample), len(set(sample)) == 1
 
     def says(self, pattern: str) -> bool:
         return words.says(pattern, self.heading)
@@ -47,6 +48,10 @@ class _Column:
 
     def fits(self, pattern: str) -> bool:
         return self.holds(lambda cell: re.fullmatch(pattern, str(cell)))
+
+    def pairs(self, others: Iterable[Cell]) -> int:
+        """The number of distinct pairs of a cell and the one beside it."""
+        return len(set(zip(self.sample, others, strict=True)))
 
     @cached_property
     def numeric(self) -> bool:
@@ -67,32 +72,48 @@ class Recogniser:
     def __init__(self, grid: Grid, settings: Settings, wanted: Collection[str]) -> None:
         self.grid, self.settings, self.wanted = grid, settings, wanted
         sample = grid.cells[: min(max(SAMPLE * 20 // len(grid.headings), 20), SAMPLE)]
-        columns = [_Column(i, heading, sample[:, i]) for i, heading in enumerate(grid.headings)]
-        mapped = {part: settings.mapped(part, grid.headings) for part in PARTS}
-        self.mapped = {part: columns[i] for part, i in mapped.items() if i is not None}
-        used = [x for x in columns if x.heading or len(x.cells)]
+        self.all = [_Column(i, heading, sample[:, i]) for i, heading in enumerate(grid.headings)]
+        used = [x for x in self.all if x.heading or len(x.cells)]
         self.columns, self.first = used[:200] + used[200:][-1:], used[0]
-        self.date = self.mapped.get("date") or self._date()
-        self.item = self.mapped.get("item") or self._item()
-        # "Name" or "Description" alone does not show that a column holds the items.
-        self.vague = not self.item or ("item" not in self.mapped and self.item.says(words.ITEM[-1]))
+        self.date = self._mapped("date") or self._date()
+        self.item = self._mapped("item") or self._item()
         known = [self.date, *self._named(f"{words.CALENDAR}|{words.STORE}")]
         self.others = [x for x in self.columns if x.heading and x not in known]
 
     def layout(self) -> Layout:
         """The layout, or an error that names the flags which would settle it."""
-        kind = self.settings.layout or (LINES if "quantity" in self.mapped else self._kind())
+        kind = self.settings.layout or (LINES if self._mapped("quantity") else self._kind())
         if kind == ROW_PER_ITEM:
             return Layout(kind, item=self._row_names().index)
         if kind == ROW_PER_PERIOD:
             label = self.date or self._row_labels()
             return Layout(kind, date=label.index if label else None)
-        item = self.item
-        if not item or self.vague:
-            item = self._guess("item", [item] if item else self._possible_items())
+        return self._lines()
+
+    def sees_sales(self) -> bool:
+        """Whether periods run across, or else dates run down beside no plain list of items."""
+        listed = self.item and len(set(self.item.cells)) > 0.9 * len(self.item.cells)
+        return self._has_periods_across() or bool(
+            self.date and self.date.holds(is_date) and not listed
+        )
+
+    def _lines(self) -> Layout:
+        item = self._sure_item() or self._guess(
+            "item", [self.item] if self.item else self._possible_items()
+        )
         date = self.date or self._guess("date", [])
-        quantity = self.mapped.get("quantity") or self._quantity() or self._unnamed_quantity(item)
-        return Layout(kind, date.index, item.index, quantity.index if quantity else None)
+        quantity = self._mapped("quantity") or self._quantity() or self._unnamed_quantity(item)
+        return Layout(LINES, date.index, item.index, quantity.index if quantity else None)
+
+    def _mapped(self, part: str) -> _Column | None:
+        index = self.settings.mapped(part, self.grid.headings)
+        return None if index is None else self.all[index]
+
+    def _sure_item(self) -> _Column | None:
+        """The column of items, unless all that marks it is a heading such as "Name"."""
+        return self._mapped("item") or (
+            None if self.item in self._named(words.ITEM[-1]) else self.item
+        )
 
     def _named(self, pattern: str) -> list[_Column]:
         return [x for x in self.columns if x.says(pattern)]
@@ -110,9 +131,11 @@ class Recogniser:
 
     def _numbered_periods(self) -> Iterable[_Column]:
         """Columns that hold dates as numbers, and then those that are headed as periods."""
-        headed = [x for x in self.columns if x.mentions(f"{words.CALENDAR}|at|on|when")]
-        yield from (x for x in headed if x.holds(partial(is_date, bare=True)))
-        yield from (x for x in self.columns if x.holds(is_compact) and not x.says(words.ANY_ITEM))
+        when, bare = f"{words.CALENDAR}|at|on|when", partial(is_date, bare=True)
+        yield from filter(lambda x: x.mentions(when) and x.holds(bare), self.columns)
+        yield from filter(
+            lambda x: x.holds(is_compact) and not x.says(words.ANY_ITEM), self.columns
+        )
         for x in self._named(words.CALENDAR):  # but a grocer's "Dates" are an item
             if self._named(words.QUANTITY[0]) or x is self.first or is_calendar(x.cells):
                 yield x
@@ -122,12 +145,10 @@ class Recogniser:
 
         def fitness(x: _Column) -> tuple[bool, ...]:
             # "Item" may be 1, 2, 3 or 10, 20, 30 on each order, whatever was sold.
-            pairs = (
-                set(zip(x.sample, y.sample, strict=True)) for y in self._named(words.SURELY_ITEM)
+            spread = (
+                x.pairs(y.sample) / len(set(x.sample)) for y in self._named(words.SURELY_ITEM)
             )
-            serial = x.fits(r"0*\d\d?") and max(map(len, pairs), default=0) > 1.5 * len(
-                set(x.sample)
-            )
+            serial = x.fits(r"0*\d\d?") and max(spread, default=0) > 1.5
             return self._has_wanted(x), not serial, len(x.cells) >= 0.9 * len(x.sample) - 1
 
         found = [x for pattern in words.ITEM for x in self._named(pattern) if len(x.cells)]
@@ -144,7 +165,9 @@ class Recogniser:
             return LINES
         if self.date:
             return LINES if self._has_lines(self.date) else ROW_PER_PERIOD
-        if self.item is self.first and not _are_periods(self.first.cells):
+        if self.item is self.first and not (
+            self.first.holds(names_a_period) or counts_up(self.first.cells)
+        ):
             raise ValueError(
                 f"{self.grid.header}: column {self.first.heading!r} seems to hold items, but no "
                 f"heading or column holds dates; add them, or give {_EITHER}"
@@ -152,38 +175,34 @@ class Recogniser:
         return ROW_PER_PERIOD
 
     def _has_periods_across(self) -> bool:
-        headings = [x.heading for x in self.columns[1:] if x.heading]
-        has_item, enough = bool(self.item or self._named(words.ANY_ITEM)), max(2, len(headings) / 4)
-        periods = [is_date(x, has_item or is_compact(x)) or names_a_period(x) for x in headings]
-        if sum(periods) < enough:
+        headings = list(filter(None, (x.heading for x in self.columns[1:])))
+        has_item = bool(self.item or self._named(words.ANY_ITEM))
+        periods = sum(_is_period(x, has_item) for x in headings)
+        if periods < max(2, len(headings) / 4):
             return has_item and not self.date and _are_measures(headings)
         if self.date is self.first:
             return has_item and mostly(map(is_date, headings))
-        terse = mostly(len(x) < 4 and not x.isalpha() for x in headings)  # W1 may be a code
-        down = self.first.holds(names_a_period)
-        down |= terse and self.first.fits(r"\d+") and counts_up(self.first.cells)
-        return has_item or not down or mostly(map(is_date, headings))
+        return has_item or not _periods_go_down(self.first, headings)
 
     def _has_lines(self, date: _Column) -> bool:
         """Whether rows with dates are sales, though their item or their quantity has no heading."""
-        days = [TIME.sub("", str(cell)) for cell in date.sample]
+        days = each(lambda cell: TIME.sub("", str(cell)), date.sample, object)
         repeats = len(set(days) - {""}) < 0.9 * len(date.cells) and date.holds(_has_digit)
+        if item := self._sure_item():
+            return repeats or not item.numeric
         if repeats:  # what has one value a day, such as a week's number, names no item
-            self.others = [x for x in self.others if not _follows(x.sample, days)]
-        if self.item and not self.vague:
-            return repeats or not self.item.numeric
-        codes = [x for x in self.others if x.codes]
-        if _hinting("item", codes) and len(_hinting("quantity", self.columns)) == 1:
-            return True
-        return repeats and self._explains_repeats(codes)
+            self.others = [x for x in self.others if x.pairs(days) > len(set(days)) or x.constant]
+        hinted = _hinting("item", self._codes()) and len(_hinting("quantity", self.columns)) == 1
+        return bool(hinted) or (repeats and self._explains_repeats(self._codes()))
 
     def _explains_repeats(self, codes: list[_Column]) -> bool:
         """Whether dates repeat because each row has one item, and not one store or one shift."""
         quantities, amounts = self._named(words.ANY_QUANTITY), set(self._amounts()) - set(codes[:1])
         if quantities:
             of_stores = len(quantities) == 1 and self._named(words.STORE)  # which sell one thing
-            surely = self._named(words.QUANTITY[0]) and self._possible_items()
-            return bool(codes or of_stores or surely)
+            return any(
+                [codes, of_stores, self._named(words.QUANTITY[0]) and self._possible_items()]
+            )
         if not codes or mostly(_has_digit(x.heading) for x in amounts):  # the headings are codes
             return False
         if len(amounts) > 1 and not self.settings.filters(codes[0].heading):
@@ -194,19 +213,20 @@ class Recogniser:
             )
         return len(amounts) <= 1
 
+    def _codes(self) -> list[_Column]:
+        return [x for x in self.others if x.codes]
+
     def _possible_items(self) -> list[_Column]:
         """The columns of codes, or if there are none, any that is not plainly something else."""
         rest = [x for x in self.others if not x.says(f"{words.ANY_QUANTITY}|{words.MONEY}")]
-        codes = [x for x in self.others if x.codes]
-        return codes or self._named(words.STORE) or [x for x in rest if x.numeric]
+        return self._codes() or self._named(words.STORE) or [x for x in rest if x.numeric]
 
     def _amounts(self) -> list[_Column]:
         """Columns of numbers whose headings do not rule out a quantity."""
         other = f"{words.MONEY}|{words.DESCRIPTIVE}|{words.SERIAL}"
-        found = [
-            x for x in self.others if x.mentions(words.HINTS["quantity"]) or not x.mentions(other)
-        ]
-        return [x for x in found if x.numeric] or self._named("value")  # as pandas melts
+        hinted = _hinting("quantity", self.others)
+        found = [x for x in self.others if x.numeric and (x in hinted or not x.mentions(other))]
+        return found or self._named("value")  # as pandas melts
 
     def _quantity(self) -> _Column | None:
         """The column that is headed as the units sold."""
@@ -225,7 +245,7 @@ class Recogniser:
         numeric = [x for x in self.others if x.numeric and x is not item]
         known = all(x.mentions(f"{words.PRICE}|{words.SERIAL}") for x in numeric)
         if not known or _hinting("quantity", self.columns):
-            whole = [x for x in self._amounts() if not any(map(has_cents, x.cells))]
+            whole = filter(lambda x: not any(map(has_cents, x.cells)), self._amounts())
             return self._guess("quantity", [x for x in whole if x is not item])
         self.settings.warn(
             f"{self.grid.header}: no column holds quantities, so each line counts as one unit; if "
@@ -254,14 +274,15 @@ class Recogniser:
 
     def _row_labels(self) -> _Column | None:
         """The first column of a table without dates, unless it seems to be an item's sales."""
-        first, headings = self.first, self.grid.headings[:200]
-        figures = first.heading and first.numeric and not self.grid.framed
-        if figures and not (headings[1:] and _are_serial(first)):
+        first, framed = self.first, self.grid.framed
+        if (
+            first.heading
+            and first.numeric
+            and not framed
+            and not (self.all[1:] and _are_serial(first))
+        ):
             return None
-        counted = first.fits(r"(?i)[dtpm]?[\W\d]+")
-        counted &= counts_up(first.cells) or (self.grid.framed and not counts_up(headings[1:]))
-        periods = counted or first.holds(lambda x: names_a_period(x) or is_date(x, True))
-        if not self.settings.layout and (not periods or sum(map(names_a_period, headings)) > 4):
+        if not self.settings.layout and _may_be_turned(first, self.grid.headings[:200], framed):
             self.settings.warn(
                 f"{self.grid.header}: neither rows nor columns are clearly periods, and each row "
                 f"is taken for one; give {_EITHER}"
@@ -270,13 +291,9 @@ class Recogniser:
 
     def _row_names(self) -> _Column:
         """The column that names the item of each row: failing a heading, the most varied."""
-        if self.item and (not self.vague or self._has_wanted(self.item)):
+        if self.item and (self._sure_item() or self._has_wanted(self.item)):
             return self.item
-        leading = [self.first]
-        for x in self.columns[1:4]:
-            if is_date(x.heading, True) or names_a_period(x.heading):
-                break
-            leading.append(x)
+        leading = [self.first, *takewhile(lambda x: not _is_period(x.heading), self.columns[1:4])]
 
         def fitness(x: _Column) -> tuple[bool, int, bool]:
             row_numbers = counts_up(x.cells) and (self.item or not x.heading)
@@ -291,8 +308,22 @@ def _hinting(part: str, columns: Sequence[_Column]) -> list[_Column]:
     return [x for x in columns if part in words.HINTS and x.mentions(words.HINTS[part])]
 
 
-def _follows(cells: Cells, days: list[str]) -> bool:
-    return len(set(cells)) > 1 and len(set(zip(cells, days, strict=True))) == len(set(days))
+def _is_period(label: Cell, bare: bool = True) -> bool:
+    return is_date(label, bare or is_compact(label)) or names_a_period(label)
+
+
+def _periods_go_down(first: _Column, headings: list[str]) -> bool:
+    """Whether the first column is more surely periods than headings such as W1, or May."""
+    terse = mostly(len(x) < 4 and not x.isalpha() for x in headings)
+    counted = terse and first.fits(r"\d+") and counts_up(first.cells)
+    return (counted or first.holds(names_a_period)) and not mostly(map(is_date, headings))
+
+
+def _may_be_turned(first: _Column, headings: Sequence[str], framed: bool) -> bool:
+    """Whether the rows that are taken for periods might as well be items."""
+    counted = counts_up(first.cells) or (framed and not counts_up(headings[1:]))
+    periods = (counted and first.fits(r"(?i)[dtpm]?[\W\d]+")) or first.holds(_is_period)
+    return not periods or sum(map(names_a_period, headings)) > 4
 
 
 def _are_measures(headings: list[str]) -> bool:
@@ -302,10 +333,6 @@ def _are_measures(headings: list[str]) -> bool:
     return len(periods) > max(2, len(headings) / 5) and (named or counts_up(periods, 2100))
 
 
-def _are_periods(labels: Cells) -> bool:
-    return mostly(map(names_a_period, labels)) or counts_up(labels)
-
-
 def _are_serial(column: _Column) -> bool:
     """Whether numbers are in order, or evenly spaced, or padded, as sales seldom are."""
     steps = np.diff([float(x) for x in column.cells if re.fullmatch(r"\d+(\.\d+)?", str(x))])
@@ -313,7 +340,7 @@ def _are_serial(column: _Column) -> bool:
     even = len(steps) == 0 or (mostly(steps == np.median(steps)) and np.median(steps) > 0)
     padded = any(re.match(r"0\d|\d{8}", str(x)) for x in column.cells)
     daily = np.sum(steps == 1) > 5 + 5 * np.sum(~np.isin(steps, [0, 1]))  # 1, 1, 2, 2, ...
-    return bool(ordered or even or padded or daily or column.mentions(words.CALENDAR))
+    return any([ordered, even, padded, daily, column.mentions(words.CALENDAR)])
 
 
 def _has_digit(cell: Cell) -> bool:

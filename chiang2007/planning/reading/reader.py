@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from ..._checks import InputError
 from ...cells import words
-from ...cells.grid import Grid, Settings, each, mostly, some
+from ...cells.grid import SAMPLE, Grid, Settings, each, some
 from ...cells.numbers import is_number
 from ...cells.words import folded, plain, says
 from ..columns import NAMES, checked
-from ..inputs import History, Items
+from ..inputs import History, ItemRow, Items
 from . import headers
-from .dates import is_date, names_a_period
 from .history import read_history
 from .items import interest_rate, read_items
-from .layouts import PARTS
+from .layouts import PARTS, Recogniser
 
 File = Sequence[Grid]  # its sheets
 SEVERAL = 'give --history before each file of sales, or quote a pattern: --history "2026-*.csv"'
@@ -31,12 +31,13 @@ def read(
     settings = replace(settings, columns=[_mapping(*pair) for pair in settings.columns])
     for warning in interest_rate(values):
         settings.warn(warning)
-    _check_sheets([x.sheet for file in (items or (), *history) for x in file if x.sheet], settings)
+    _check_sheets(chain(items or (), *history), settings)
     sold = [_history_sheet(file, settings, file is items) for file in history]
-    shared = any(file is items for file in history)
-    if items and not shared and all(_is_history(grid, sold, settings) for grid in items):
-        raise ValueError(f"{items[0].name} holds past sales, but is given as the items; {SEVERAL}")
-    listed = [] if items is None else [_items_sheet(items, settings, shared)]
+    listed = (
+        []
+        if items is None
+        else [_items_sheet(items, sold, settings, id(items) in map(id, history))]
+    )
     _check_columns(settings, listed, sold)
     rows = read_items(listed[0], settings, values, bool(sold)) if listed else None
     return rows, _history(sold, rows, settings, defaults) if sold else None
@@ -45,8 +46,10 @@ def read(
 def _history(
     grids: list[Grid], items: Items | None, settings: Settings, defaults: Mapping[str, Any]
 ) -> History:
-    fitted = [row for row in items.rows if "demand_mean" not in row.values] if items else []
-    if (fitted or not items) and (given := some(x for x in defaults if x.startswith("demand_"))):
+    fitted = [
+        x for x in (items.rows if items else [ItemRow("", "")]) if "demand_mean" not in x.values
+    ]
+    if fitted and (given := some(name for name in defaults if "demand" in name)):
         settings.warn(
             f"the flag for {given} is not used for items that have a history; to overrule the "
             "fit, give that column in an items file"
@@ -66,7 +69,8 @@ def _mapping(ours: str, theirs: str) -> tuple[str, str]:
     return name, theirs.strip()
 
 
-def _check_sheets(sheets: Collection[str], settings: Settings) -> None:
+def _check_sheets(grids: Iterable[Grid], settings: Settings) -> None:
+    sheets = [grid.sheet for grid in grids if grid.sheet]
     for name in settings.sheets:
         if plain(name) not in map(plain, sheets):
             known = f"choose from {some(sheets, 20)}" if sheets else "no file is a workbook"
@@ -78,7 +82,7 @@ def _check_columns(settings: Settings, listed: list[Grid], sold: list[Grid]) -> 
         raise InputError("--where", settings.where[0], "it picks rows of a history; give one")
     for ours, theirs in settings.columns:
         grids = [*(listed if ours in NAMES else ()), *(sold if ours in PARTS else ())]
-        headings = dict.fromkeys(x for grid in grids for x in grid.headings if x)
+        headings = dict.fromkeys(filter(None, chain(*(grid.headings for grid in grids))))
         if plain(theirs) not in map(plain, headings):
             known = f"choose from {some(headings, 20)}" if headings else "that file is not given"
             raise InputError("--column", f"{ours}={theirs}", f"no such heading; {known}")
@@ -93,10 +97,12 @@ def _history_sheet(file: File, settings: Settings, shared: bool) -> Grid:
     return _choose(found, suits, settings, shared)
 
 
-def _items_sheet(file: File, settings: Settings, shared: bool) -> Grid:
+def _items_sheet(file: File, sold: list[Grid], settings: Settings, shared: bool) -> Grid:
     def suits(grid: Grid) -> bool:
         return max(headers.items_score(grid.headings[:200], settings)) > 1
 
+    if file and not shared and all(_is_history(grid, sold, settings) for grid in file):
+        raise ValueError(f"{file[0].name} holds past sales, but is given as the items; {SEVERAL}")
     found = _headed(file, lambda grid: headers.items_header(grid, settings), headers.OF_ITEMS)
     return _choose(found, suits, settings, shared)
 
@@ -105,19 +111,14 @@ def _is_history(grid: Grid, others: Sequence[Grid], settings: Settings) -> bool:
     """Whether a grid has none of the values that items need, and is laid out as sales are."""
     if grid.framed or (header := headers.history_header(grid)) is None:
         return False
-    headings, sample = list(map(str, grid.cells[header])), grid.cells[header + 1 :][:2000, :200]
-    ours = {*map(plain, headings), *(x for x in NAMES if settings.mapped(x, headings) is not None)}
-    if ours & set(NAMES) - {"item", "unit_cost", "discount"}:
+    grid = replace(grid, cells=grid.cells[:SAMPLE], lines=grid.lines[:SAMPLE], copied=None).under(
+        header
+    )
+    mapped = (name for name in NAMES if settings.mapped(name, grid.headings) is not None)
+    if {*map(plain, grid.headings), *mapped} & set(NAMES) - {"item", "unit_cost", "discount"}:
         return False
-    named = [
-        x
-        for k, x in enumerate(sample.T)
-        if says(words.ANY_ITEM, headings[k]) or k == settings.mapped("item", headings)
-    ]
-    lists_items = any(len(set(names)) > 0.9 * len(names) for names in named)
-    dates_down = any(mostly(map(is_date, column)) for column in sample[:40].T) and not lists_items
-    periods_across = mostly(is_date(x) or names_a_period(x) for x in headings[:200])
-    return dates_down or periods_across or any(x.headings == headings for x in others)
+    alike = any(other.headings == grid.headings for other in others)
+    return bool(len(grid.cells)) and (alike or Recogniser(grid, settings, ()).sees_sales())
 
 
 def _headed(grids: File, find_header: Callable[[Grid], int | None], wanted: str) -> list[Grid]:
@@ -138,13 +139,12 @@ def _choose(
     If one workbook is `shared` by items and history, a named sheet may be meant for the other.
     """
     named = [grid for grid in grids if plain(grid.sheet) in map(plain, settings.sheets)]
-    if named and (not shared or any(map(suits, named))):
-        grids = named
+    grids = named if named and (not shared or any(map(suits, named))) else grids
     grid, *others = list(filter(suits, grids)) or grids
     if others:
         names = " and ".join(x.name for x in (grid, *others))
         raise ValueError(f'{names} could each be meant; choose, as in --sheet "{grid.sheet}"')
-    if not len(grid.cells) and not (grid.framed and grid.name == "items"):
+    if not len(grid.cells) and (grid.name, grid.framed) != ("items", True):
         raise ValueError(f"{grid.name} has no rows under its header")
     for caution in grid.cautions:
         settings.warn(f"{grid.name}: {caution}")

@@ -72,8 +72,8 @@ class Source(ABC):
     def fill_blanks(self, cells: Cells, figures: Floats) -> Floats:
         """The figures, with zeros for the blanks and dashes that stand for them."""
         blank, dash, say = cells == "", each(is_dash, cells), self.settings
-        if money := [x for x in dict.fromkeys(cells.flat) if currencies(x) and is_number(x)]:
-            say.warn(f"{money[0]} is money, but is read as units sold; export quantities instead")
+        if money := next(filter(currencies, filter(is_number, dict.fromkeys(cells.flat))), None):
+            say.warn(f"{money} is money, but is read as units sold; export quantities instead")
         if say.blank:
             return np.where(blank | dash, 0 if say.blank == "zero" else np.nan, figures)
         if dash.any() and 0 not in figures:

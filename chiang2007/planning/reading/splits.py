@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -22,25 +22,30 @@ _FEW = 40  # values, past which a column lists customers or receipts, and not ki
 
 def rows_kept(grids: Sequence[Grid], where: Sequence[str]) -> list[Mask]:
     """The rows of each file that have, in each column named, an `=` value and no `!=` value."""
-    conditions: dict[str, list[tuple[str, str, str]]] = {}
+    conditions: dict[str, list[re.Match[str]]] = {}
     for text in where:
-        if not (parts := re.fullmatch(r"\s*(.+?)\s*(!?=)\s*(.*?)\s*", text)):
+        if not (condition := re.fullmatch(r"\s*(.+?)\s*(!?=)\s*(.*?)\s*", text)):
             raise InputError("--where", text, "give HEADING=VALUE or HEADING!=VALUE")
-        conditions.setdefault(plain(parts[1]), []).append((parts[1], parts[2], parts[3]))
+        conditions.setdefault(plain(condition[1]), []).append(condition)
     ends = np.cumsum([len(grid.cells) for grid in grids])
     kept = np.ones(ends[-1], bool)
     for same in conditions.values():
-        values, codes = numbered(np.concatenate([_column(grid, same[0][0]) for grid in grids]))
-        known = f"column {same[0][0]!r} has {some(map(_shown, values), 20)}"
-        found = {sign: np.zeros(len(values), bool) for sign in ("=", "!=")}
-        for heading, sign, value in same:
-            found[sign] |= (equal := [_plain(x) == _plain(value) for x in values])
-            if sign == "=" and not any(equal):
-                raise InputError("--where", f"{heading}={value}", f"no row has that value; {known}")
-        kept &= ((found["="] | ~found["="].any()) & ~found["!="])[codes]
+        values, codes = numbered(np.concatenate([_column(grid, same[0][1]) for grid in grids]))
+        known = f"column {same[0][1]!r} has {some(map(_shown, values), 20)}"
+        kept &= _allowed(values, same, known)[codes]
         if not kept.any():
             raise InputError("--where", ", ".join(where), f"no row is left; {known}")
     return np.split(kept, ends[:-1])
+
+
+def _allowed(values: list[str], conditions: list[re.Match[str]], known: str) -> Mask:
+    wanted, unwanted = np.zeros((2, len(values)), bool)
+    for text, sign, value in (x.group(0, 2, 3) for x in conditions):
+        equal = np.array(list(map(_plain, values))) == _plain(value)
+        if sign == "=" and not equal.any():
+            raise InputError("--where", text, f"no row has that value; {known}")
+        (wanted if sign == "=" else unwanted)[equal] = True
+    return (wanted | ~wanted.any()) & ~unwanted  # type: ignore[no-any-return]
 
 
 def _column(grid: Grid, heading: str) -> Cells:
@@ -63,18 +68,13 @@ def name_splits(sales: Sales) -> None:
     """Name the columns whose values divide an item's lines, since those were added together."""
     records, say = sales.records, sales.say
     lines = records[np.diff(records["file"] * 2.0**32 + records["row"], prepend=-1) != 0]
-    picked = {plain(x.partition("=")[0]) for x in say.where if "!=" not in x}
-    spare = dict.fromkeys(x.grid.headings[i] for x in sales.sources for i in x.spare)
     found = []
-    for heading in (x for x in spare if plain(x) not in ("", *picked)):
-        is_store = says(words.STORE, heading)
-        if not is_store and len(set(sales.cells(lines[:2000], heading))) > _FEW:
-            continue
+    for heading in _candidates(sales, lines[:2000]):
         values, codes = numbered(sales.cells(lines, heading))
-        if _determines(lines["item"], codes):
+        if _determines(lines["item"], codes):  # it describes the item
             continue
         shares = _shares(heading, values, codes)
-        if is_store:
+        if says(words.STORE, heading):
             say.warn(
                 f"column {heading!r} names {len(values)} stores ({some(values)}), whose sales are "
                 f"added up; if each keeps its own stock, plan each ({shares})"
@@ -86,6 +86,15 @@ def name_splits(sales: Sales) -> None:
             f"lines were added together though they differ in {', and in '.join(found)}. If only "
             "some are the sales to plan for, keep them with that flag, or leave some out with !="
         )
+
+
+def _candidates(sales: Sales, sample: Records) -> Iterator[str]:
+    """The unused columns of stores or of few values, but for those that --where picks from."""
+    picked = {plain(x.partition("=")[0]) for x in sales.say.where if "!=" not in x}
+    for heading in dict.fromkeys(x.grid.headings[i] for x in sales.sources for i in x.spare):
+        few = says(words.STORE, heading) or len(set(sales.cells(sample, heading))) <= _FEW
+        if few and plain(heading) not in ("", *picked):
+            yield heading
 
 
 def _shares(heading: str, values: list[str], codes: Ints) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from ..._arrays import Floats, Ints
 from ...cells import words
 from ...cells.grid import OVERFLOW, Cell, Cells, Mask, Notify, each, indices, mostly, numbered, some
-from ...cells.numbers import amount, decimal_mark, is_error, is_number, lacks_figure
+from ...cells.numbers import decimal_mark, figure, is_error, is_number, lacks_figure
 from ...cells.words import mentions, says
 from . import dates
 from .calendars import Days
@@ -113,10 +113,11 @@ class Table(Source):
         usual = days > 0 if days.any() else _usual(labels, has_number)
         shapes = numbered(each(partial(_shape, dated=bool(days.any())), labels, object))[1]
         alike = (shapes == np.bincount(shapes[usual]).argmax()) & has_number
-        figured: Any = each(is_number, cells).any(axis=1)
-        usual &= alike | figured | (alike.mean() <= 0.5)  # not "Exported on 1 Feb 2026"
         mark = say.decimal or ("," if self.grid.delimiter == ";" else ".")
-        figures = each(partial(amount, mark=mark), cells, float)
+        figures = each(partial(figure, mark=mark), cells, float)
+        figured: Any = np.isfinite(figures).any(axis=1)
+        usual &= alike | figured | (alike.mean() <= 0.5)  # not "Exported on 1 Feb 2026"
+        figures = np.nan_to_num(figures, posinf=0)
         total = total_periods(
             labels, figures, shapes, alike if alike.mean() > 0.5 else usual, usual
         )
@@ -147,7 +148,8 @@ class Table(Source):
     def _drop_non_items(self, days: Days) -> list[tuple[str, Cells]]:
         """Leave out what holds words, or numbers weeks or stores. Returns the calendar's parts."""
         names, cells, labels = self.items.labels, self._cells(), self.periods.labels
-        other: Any = each(_is_word, cells).any(axis=0) & ~each(is_number, cells).any(axis=0)
+        other: Any = each(_is_word, cells).any(axis=0)
+        other[other] = ~each(is_number, cells[:, other]).any(axis=0)
         if self.turned:  # an empty row is the name of a group, or a remark
             other |= (cells == "").all(axis=0) & ((names == "") | (self.settings.blank != "zero"))
         stores = each(self._is_store, names) & (not self.turned)

@@ -12,7 +12,7 @@ import numpy as np
 from ..._arrays import Floats, Ints
 from ...cells.grid import Cells, Mask, Settings, each, indices, some
 from ...cells.numbers import amount, has_cents
-from ...cells.words import ANY_QUANTITY, MONEY, ONLY_TOTAL, TOTAL, mentions, says
+from ...cells.words import ANY_QUANTITY, MONEY, ONLY_TOTAL, SHIFT, TOTAL, mentions, says
 from .dates import period_parts
 
 CONVINCING = 8  # figures that must add up before a row with an ordinary label is called a total
@@ -63,10 +63,12 @@ def other_measures(labels: Cells, cells: Cells, chosen: int | None) -> Mask:
         return chosen in rows, not money, mentions(ANY_QUANTITY, measure)
 
     other = np.zeros(len(labels), bool)
-    if len(periods) > 2 and len(rivals) > 1:
+    if 1 < len(rivals) < min(7, len(periods)):  # more would be months, in a language not known
         best, block = max(rivals, key=lambda rival: fitness(*rival))
         for measure, rows in rivals:
-            other[rows] = measure != best or _in_proportion(cells[block], cells[rows])
+            other[rows] = (measure != best and not says(SHIFT, measure)) or _in_proportion(
+                cells[block], cells[rows]
+            )
     return other
 
 
