@@ -45,7 +45,7 @@ def _allowed(values: list[str], conditions: list[re.Match[str]], known: str) -> 
         if sign == "=" and not equal.any():
             raise InputError("--where", text, f"no row has that value; {known}")
         (wanted if sign == "=" else unwanted)[equal] = True
-    return (wanted | ~wanted.any()) & ~unwanted  # type: ignore[no-any-return]
+    return (wanted | ~wanted.any()) & ~unwanted
 
 
 def _column(grid: Grid, heading: str) -> Cells:
