@@ -74,7 +74,7 @@ def main() -> None:
                 time.sleep(3600)
     except (OSError, OverflowError) as error:
         sys.exit(
-            f"Cannot serve on port {port}: {error}\nFor any free port: {parser.prog} --port 0"
+            f"Cannot serve on port {port}: {error}\nFor any free port, run make serve PORT=0"
         )
 
 

@@ -168,6 +168,7 @@ def test_every_flag_that_the_package_names_has_a_field(root, capsys):
         ("give --decimal ,", [("decimal", ",")]),
         ('choose, as in --sheet "May 26"', [("sheet", "May 26")]),
         ("give --periods 7", [("periods", "7")]),
+        ('(A 9%; --where "Sold in=A, B")', [("where", "Sold in=A, B")]),
         (
             "--review-day needs a history; leave out --exact",
             [("review_day", None), ("exact", None)],
@@ -178,7 +179,17 @@ def test_every_flag_that_the_package_names_has_a_field(root, capsys):
 def test_a_flag_in_a_message_leads_to_its_field(message, settings):
     cut = flags.pieces(message)
     assert "".join(piece["text"] for piece in cut) == message
-    assert [(piece["field"], piece.get("value")) for piece in cut if "field" in piece] == settings
+    named = [flag for piece in cut for flag in piece.get("flags", ())]
+    assert [(flag["field"], flag["value"]) for flag in named] == settings
+
+
+def test_flags_side_by_side_are_one_offer():
+    offer = '--layout lines --where "Sold in=New York"'
+    assert [piece["text"] for piece in flags.pieces(f"give {offer}; or")] == [
+        "give ",
+        offer,
+        "; or",
+    ]
 
 
 def test_the_download_is_the_commands_output(root, till, capsys):

@@ -264,6 +264,34 @@ def test_a_workbook_is_read_and_its_names_stay_text(page, tmp_path, capsys):
     expect(rows).to_have_text(["Thé 1", "Thé 10"])
 
 
+@pytest.mark.usefixtures("sample")
+def test_several_files_with_drafts_in_them_and_a_cap(page, tmp_path, capsys):
+    paths = [tmp_path / "march.csv", tmp_path / "april.csv"]
+    for month, path in enumerate(paths, 3):
+        lines = [
+            f"2026-0{month}-{day:02},{item},{day * day % 5 + 1},{status}"
+            for day in range(1, 31)
+            for item in ("tea", "jam")
+            for status in ["Paid", "Paid", "Draft"][: 2 + day % 2]
+        ]
+        path.write_text("\n".join(["date,item,qty,Status", *lines]), "utf-8")
+    page.set_input_files("#sales-history", paths)
+    page.get_by_role("button", name="Remove april.csv").wait_for()
+    page.select_option("#sales-shortage", "lost")
+    fill(page, holding_cost="1", shortage_cost="9", lead_time="2")
+    page.get_by_role("button", name="--where Status=Paid").click()
+    page.get_by_label("--capped").check()
+    settled(page, "sales")
+
+    flags = ["--holding-cost=1", "--shortage=lost", "--shortage-cost=9", "--lead-time=2"]
+    flags += ["--where=Status=Paid", "--capped", *(f"--history={path}" for path in paths)]
+    expected = list(csv.DictReader(io.StringIO(planned_here(capsys, *flags))))
+    plans = list(csv.DictReader(io.StringIO(downloaded(page, "csv").decode())))
+    for column in "item", "s", "S", "cap", "cost":
+        assert [plan[column] for plan in plans] == [plan[column] for plan in expected]
+    assert "Cap" in page.inner_text(".live-plan thead")
+
+
 def test_a_dropped_file_that_is_no_table_gets_a_message(page):
     data = page.evaluate_handle("""() => {
         const data = new DataTransfer();

@@ -5,7 +5,7 @@ import re
 import shlex
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from chiang2007.cli import plan
 from chiang2007.planning.columns import COLUMNS
@@ -103,31 +103,31 @@ def _unquoted(value: str) -> str:
 
 
 def pieces(message: str) -> list[Part]:
-    """A message, cut so that each flag in it can become a button that leads to its field.
+    """A message, cut so that each flag in it can become a button.
 
-    A piece with a `value` is a whole setting, such as `--blank zero`, that a click can make.
+    Such a piece lists its `flags`. One with a `value`, as in `--blank zero`, is a setting that a
+    click can make. Flags that stand side by side are one offer, and so one piece.
     """
     cut: list[Part] = []
     done = 0
     for mention in _MENTION.finditer(message):
         flag = flags().get(name_of(mention[1]))
-        if flag:
-            piece = _setting(flag, mention[2] or "")
-            end = mention.end() if piece else mention.end(1)
-            cut.append({"text": message[done : mention.start()]})
-            cut.append(
-                {
-                    "text": message[mention.start() : end],
-                    "field": flag.name,
-                    **piece,
-                }
-            )
-            done = end
+        if not flag:
+            continue
+        value = _value(flag, mention[2] or "")
+        end = mention.end(1) if value is None else mention.end()
+        before = message[done : mention.start()]
+        if not cut or before != " ":
+            cut += [{"text": before}, {"text": "", "flags": []}]
+            done = mention.start()
+        cut[-1]["text"] += message[done:end]
+        cut[-1]["flags"].append({"field": flag.name, "value": value})
+        done = end
     return [*cut, {"text": message[done:]}]
 
 
-def _setting(flag: Flag, after: str) -> dict[str, Any]:
-    """The value that the word after a flag gives it, if that word is not just the next word."""
+def _value(flag: Flag, after: str) -> str | None:
+    """The value that the word after a flag gives it, if that is not just the next word."""
     value = _unquoted(after if len(after) == 1 else after.rstrip(".:"))
     if flag.kind == "choice":
         is_value = value in flag.choices
@@ -135,8 +135,9 @@ def _setting(flag: Flag, after: str) -> dict[str, Any]:
         is_value = "=" in value or after.startswith(('"', "'"))
     else:
         is_value = flag.kind == "value" and value[:1].isdigit()
-    if not is_value:
-        return {}
-    # Capitals as in item=HEADING stand for what only the reader knows.
-    start = re.sub(r"(?<==)(HEADING|VALUE)$", "", value)
-    return {"value": start, "unfinished": start.endswith("=")}
+    # The capitals of item=HEADING stand for what only the reader knows.
+    return (
+        re.sub("=HEADING$", "=", value)
+        if is_value and flag.name != "history"
+        else None
+    )

@@ -57,7 +57,7 @@ class Sales:
             MemoryError,
             ImportError,
         ) as error:
-            yield {"messages": _told(said)} | _failure(error)
+            yield {"messages": _told(said)} | _failure(error, request["fields"])
             return
         yield {"messages": _told(said)}
 
@@ -70,7 +70,9 @@ class Sales:
             text = f"Planned {len(plans):,} of {count:,}"
             yield {"progress": {"text": text, "share": len(plans) / count}}
         self.planner, self.plans = planner, plans
-        yield {"messages": _told(said) + _of_rows(plans)} | self._outcome()
+        yield {"messages": _told(said) + _of_rows(plans)} | self._outcome(
+            request["fields"]
+        )
 
     def item(self, row: int) -> Iterator[Part]:
         """One row's policy in words, its note, and its history as a chart."""
@@ -90,7 +92,7 @@ class Sales:
             content = as_csv(headings, self.plans).encode()
         yield {"file": {"name": f"plan.{suffix}", "content": content}}
 
-    def _outcome(self) -> Part:
+    def _outcome(self, fields: Mapping[str, str]) -> Part:
         planned = sum(not _failed(plan) for plan in self.plans)
         if (
             not planned
@@ -100,7 +102,7 @@ class Sales:
                 if self.plans
                 else "there is no item"
             )
-            return _failure(ValueError(cause))
+            return _failure(ValueError(cause), fields)
         columns = [column for column in _SHOWN if column in self.planner.headings]
         rows = [
             {
@@ -175,15 +177,19 @@ def _history_items(planner: Planner) -> list[str]:
     return planner.history.items if planner.history else []
 
 
-def _failure(error: Exception) -> Part:
+def _failure(error: Exception, fields: Mapping[str, str]) -> Part:
     """An error, beside the field that holds the bad value, or else the first that it asks for."""
     part = failure(error)
     message = part["error"]["message"]
     cut = flags.pieces(message)
     names = [
         *([flags.name_of(error.field)] if isinstance(error, InputError) else []),
-        *re.findall(r", column (\w+): ", message),
-        *(piece["field"] for piece in cut if "field" in piece),
+        *(
+            name
+            for name in re.findall(r", column (\w+): ", message)
+            if fields.get(name)
+        ),
+        *(flag["field"] for piece in cut for flag in piece.get("flags", ())),
     ]
     field = next((name for name in names if name in flags.flags()), "")
     return {"error": {"message": message, "field": field, "pieces": cut}}

@@ -59,7 +59,8 @@ function draw({ x, y, description, lines = [], dots = [], bars = [] }, width, he
   // An inner svg cuts off what leaves the axes.
   const box = { x: 0, y: MARGIN.top - 6, width, height: bottom - MARGIN.top + 12 };
   const plot = shape("svg", { ...box, viewBox: Object.values(box).join(" ") });
-  const thickness = Math.min(Math.max(0.7 * (across(1) - across(0)), 1), 30);
+  const pitch = across(1) - across(0);
+  const thickness = pitch < 3 ? pitch + 0.5 : Math.min(0.7 * pitch, 30); // narrow gaps shimmer
   const strokes = bars.map(([at, value]) => `M${across(at)} ${up(0)}V${up(value)}`);
   plot.append(
     shape("path", { class: "bars best", "stroke-width": thickness, d: strokes.join("") }),

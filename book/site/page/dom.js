@@ -56,7 +56,10 @@ export function showTexts(root, part) {
     for (const place of all(root, `[data-show^="${name}."]`)) {
       place.textContent = texts[place.dataset.show?.split(".")[1] ?? ""];
     }
-    for (const place of all(root, `[data-part=${name}]`)) place.classList.remove("stale");
+    for (const place of all(root, `[data-part=${name}]`)) {
+      place.classList.remove("stale");
+      place.inert = false;
+    }
   }
 }
 
@@ -76,6 +79,7 @@ export function outdate(root) {
  * @param {NonNullable<Part["error"]>} error
  */
 export function showError(root, { field, message }) {
+  for (const stale of all(root, ".stale")) stale.inert = true; // for readers who cannot see it fade
   const place = document.getElementById(`${root.id}-${field}-error`);
   if (!place) return;
   place.textContent = message;

@@ -40,14 +40,12 @@ function solve() {
   engine.ask("solve", fieldsOf(form), show);
 }
 
-function changed() {
-  solve();
-  history.replaceState(null, "", inputs());
-}
-
-/** Takes the inputs of an address or a case, and the base case's for the rest. @param {string} text */
-function load(text) {
-  const chosen = cases.value;
+/**
+ * Takes the inputs of an address or a case, and the base case's for the rest.
+ * @param {string} text
+ * @param {string} chosen The case that the list is to show until the answer names one.
+ */
+function load(text, chosen = text ? "" : "base") {
   form.reset();
   cases.value = chosen;
   for (const [name, value] of new URLSearchParams(text)) {
@@ -70,7 +68,8 @@ function show(part) {
 
 /** @param {NonNullable<Part["printed"]>} printed */
 function showPrinted({ case: name, rows }) {
-  if (cases.value !== "base" || name !== "1.1") cases.value = name; // the base case is that row
+  // The base case is also the first row of Table 1.
+  cases.value = name === "1.1" && cases.value !== name ? "base" : name;
   find(root, ".live-printed").hidden = rows.length === 0;
   const lines = rows.map(([heading = "", ...cells]) => tableRow(heading, cells));
   find(root, ".live-printed tbody").replaceChildren(...lines);
@@ -103,12 +102,14 @@ for (const { slider, stops, input } of sliders) {
     if (next === undefined) return;
     event.preventDefault();
     input.value = `${next}`;
-    changed();
+    input.dispatchEvent(new Event("input", { bubbles: true }));
   };
 }
 form.oninput = ({ target }) => {
-  if (target === cases) load(cases.selectedOptions[0]?.dataset.fields ?? "");
-  changed();
+  if (target === cases) load(cases.selectedOptions[0]?.dataset.fields ?? "", cases.value);
+  else cases.value = "";
+  solve();
+  history.replaceState(null, "", inputs());
 };
 copies("copy-python", () => code.textContent);
 copies("copy-link", () => new URL(inputs(), location.href).href);

@@ -19,12 +19,10 @@ export interface Chart {
   bars?: Point[];
 }
 
-/** A stretch of a message. With a `field` it is a flag, and with a `value` a whole setting. */
+/** A piece of a message, and the flags that it names. A value that ends in = is unfinished. */
 export interface Piece {
   text: string;
-  field?: string;
-  value?: string;
-  unfinished?: boolean;
+  flags?: { field: string; value?: string }[];
 }
 
 export interface Message {

@@ -62,7 +62,7 @@ function show(part) {
   showTexts(root, part);
   if (part.messages) showMessages(part.messages);
   if (part.plan) {
-    result.hidden = result.inert = false;
+    result.hidden = false;
     showOrders(part.plan);
   }
   if (part.item) showItem(part.item);
@@ -96,22 +96,27 @@ function showItem({ notes, chart }) {
 function listed({ kind, pieces }) {
   const word = kind ? [make("strong", {}, kind === "error" ? "Error: " : "Warning: ")] : [];
   const texts = pieces.map((piece) =>
-    piece.field
+    piece.flags
       ? make("button", { type: "button", onclick: () => follow(piece) }, piece.text)
       : piece.text,
   );
   return make("li", { className: kind }, ...word, ...texts);
 }
 
-/** Makes the setting that a message offers, or goes to the field of a flag. @param {Piece} piece */
-function follow({ field = "", value, unfinished }) {
-  const input = control(form, field) ?? find(form, `#sales-${field}`, HTMLInputElement);
-  input.closest("details")?.setAttribute("open", "");
-  if (value !== undefined) {
-    const others = input.type === "textarea" ? input.value.split("\n") : [];
-    input.value = [...others.filter((line) => line.trim() && line !== value), value].join("\n");
+/** Makes the settings that a message offers, or goes to a flag's field. @param {Piece} piece */
+function follow({ flags = [] }) {
+  let unfinished;
+  for (const { field, value } of flags) {
+    const input = control(form, field) ?? find(form, `#sales-${field}`, HTMLInputElement);
+    const before = input.value;
+    input.closest("details")?.setAttribute("open", "");
+    if (value !== undefined) {
+      const others = input.type === "textarea" ? before.split("\n") : [];
+      input.value = [...others.filter((line) => line.trim() && line !== value), value].join("\n");
+    }
+    if (input.value === before || value?.endsWith("=")) unfinished ??= input;
   }
-  if (value === undefined || unfinished) return input.focus();
+  if (unfinished) return unfinished.focus();
   find(form, ".live-primary").focus({ preventScroll: true }); // the button goes with its message
   planInView();
 }
