@@ -195,7 +195,7 @@ NOT_WHAT_IT_SEEMS = {
     ),
     "an error for an item": (
         [[*TABLE[0], "#BEZUG!"], *([*row, 1] for row in TABLE[1:])],
-        "names no item: column #BEZUG!",
+        "no item: column #BEZUG!",
     ),
     "full-width digits": (
         [HEAD, *([str(d).translate(WIDE), x, f"{n}.0".translate(WIDE)] for d, x, n in BODY)],
@@ -294,6 +294,14 @@ def test_several_files_are_one_history(plan, clean, rows):
     assert run.plans == plan([*TABLE[:21], *TABLE[31:]]).plans
 
 
+def test_tables_of_items_for_each_month_are_one_history(plan, clean):
+    months = (turned([["sku", *NAMES], *between(TABLE, *x)[1:]]) for x in [(0, 29), (30, 55)])
+    march, april = months
+    assert (run := plan(march, april)).plans == clean and "warning" not in run.said
+    assert "counts as missing; give --blank zero" in plan(march, april[:-1]).said
+    assert "joined only by dates" in plan(march, WEEKS).said
+
+
 def test_equal_sales_of_two_tills_are_not_one(plan):
     tills = ([[*HEAD, "Bon"], *([*r, f"{x}{k}"] for k, r in enumerate(BODY))] for x in "AB")
     assert plan(*tills).plans == plan([*LINES, *BODY]).plans
@@ -351,6 +359,14 @@ def test_a_plan_does_not_depend_on_an_earlier_one(dtype):
         dates = pd.Series(instants.tz_convert(zone), dtype=dtype)
         frame = pd.DataFrame({"date": dates, "sku": "a", "qty": 3})
         assert f"{first} to" in ch.plan(history=frame, **COSTS).attrs["messages"][0]
+
+
+def test_a_cap_is_offered_by_the_command_and_in_python(plan):
+    item = {"item": "a", "demand_mean": 5, "periods": 1, "lead_time": 10, "holding_cost": 1}
+    item |= {"shortage": "lost", "shortage_cost": 19}
+    (row,) = plan("items.csv", "--capped", items=turned(item.items())).rows
+    caps = ch.plan(pd.DataFrame([item]), capped=True)["cap"]
+    assert caps.dtype == "Int64" and caps.tolist() == [int(row["cap"])]
 
 
 def test_the_command_needs_neither_pandas_nor_matplotlib_nor_scipy(plan):

@@ -192,6 +192,7 @@ SAME = {
     },
     "row per item, unheaded totals": turned([["SKU", *NAMES], *BODY, ["", *SUMS]]),
     "groups beside codes": turned([["Gruppe", "A", "A", "B"], ["Nr", *NAMES], *BODY]),
+    "codes beside prices": turned([["Nimike", *NAMES], ["Hinta", 4, 5, 6], *BODY]),
     "codes beside names": turned([["Row Labels", *NAMES], ["Name", "a", "b", "c"], *BODY]),
     "compact dates, unknown heading": turned(
         [["Nimike", *NAMES], *([f"{day:%Y%m%d}", *row] for day, *row in BODY)]
@@ -326,7 +327,7 @@ NAMED = {
         "'Drinks'",
     ),
     "barcodes": ([HEAD, ["barcode", 40011, 40028, 40035], *BODY], "line 2 (barcode)"),
-    "prices": ([HEAD, ["", 4.5, 2, 3], *BODY], "not being a period: line 2"),
+    "prices": ([HEAD, ["", 4.5, 2, 3], *BODY], "no period: line 2"),
     "barcodes over weekdays": (
         [HEAD, ["EAN", 40011, 40028, 40035], *([f"{day:%a}", *row] for day, *row in BODY)],
         "line 2 (EAN)",

@@ -298,7 +298,11 @@ class Recogniser:
         def fitness(x: _Column) -> tuple[bool, int, bool]:
             row_numbers = counts_up(x.cells) and (self.item or not x.heading)
             plausible = x is self.first or x.codes or not x.mentions(words.MONEY)
-            return plausible and not row_numbers, len(set(x.cells)), x.holds(_has_digit)
+            return (
+                plausible and not row_numbers,
+                len(set(x.cells)),
+                bool(self.item) and x.holds(_has_digit),
+            )
 
         return max([self.item, self.first] if self.item else leading, key=fitness)
 

@@ -91,8 +91,10 @@ class Sales:
         self._number_items(read)
         self.spans = [np.unique(x["period"][(x["period"] > 0) & ~x["returned"]]) for x in read]
         kept = np.concatenate([x.kept[y["row"]] for x, y in zip(self.sources, read, strict=True)])
-        every = np.concatenate(read) if len(read) > 1 else read[0]
-        self.records = every if kept.all() else every[kept]
+        every = np.concatenate(read)
+        self.records = every[kept]
+        if not kept.any():
+            raise ValueError(f"{self.name}: only totals or remarks are left; export the sales")
         self.listed = (self._sum(None) > 0) & [bool(x) and not is_error(x) for x in self.names]
         return every["period"][~kept & ~every["returned"] & (every["period"] > 0)]  # type: ignore[no-any-return]
 

@@ -131,7 +131,7 @@ class Table(Source):
         if not kept.any():
             raise ValueError(f"{self.grid.name} has no periods under {OF_HISTORY}")
         self.periods.drop(total, say.tell, "left out as totals: {}")
-        self.periods.drop(doubtful[~total], say.warn, "left out, not being a period: {}; date it")
+        self.periods.drop(doubtful[~total], say.warn, "left out as no period: {}; if one, date it")
         self.periods.drop(~kept[~total & ~doubtful], say.tell, "not used, being no periods: {}")
         return days[kept]  # type: ignore[no-any-return]
 
@@ -202,7 +202,7 @@ class Table(Source):
         if unheaded.any() and not self.turned:
             raise ValueError(f"{grid.place(int(grid.beyond().any(axis=1).argmax()))}: {OVERFLOW}")
         self.items.drop(total, lambda _: None, "")
-        self.items.drop(nameless[~total], say.warn, "left out, as it names no item: {}; name it")
+        self.items.drop(nameless[~total], say.warn, "left out as no item: {}; if one, name it")
         if not (real := ~total & ~nameless).any():
             raise ValueError(f"{grid.name} has no sales under {OF_HISTORY}; see --layout")
         return self.fill_blanks(cells[:, real], units[:, real])

@@ -86,6 +86,7 @@ def _in_proportion(first: Cells, second: Cells) -> bool:
     a, b = (each(partial(amount, mark="."), x, float) for x in (first, second))
     prices = b.sum(axis=0) / np.maximum(a.sum(axis=0), 1e-9)
     close = abs(b - a * prices).sum() < 0.3 * abs(b - b.mean(axis=0)).sum()
+    close &= np.count_nonzero(b) >= CONVINCING
     return bool(close and not 0.7 < prices.mean() < 1.4)  # the halves of a day are no prices
 
 
