@@ -212,7 +212,7 @@ def _trends(times: Floats | Ints, sales: Floats) -> bool:
     if len(sales) < 4:
         return False
     centred, deviations = times - times.mean(), sales - sales.mean()
-    slope = centred @ deviations / (centred @ centred)
+    slope = float(centred @ deviations / (centred @ centred))
     residuals = deviations - slope * centred
     error = math.sqrt(residuals @ residuals / (len(sales) - 2) / (centred @ centred))
     change = abs(slope) * (times[-1] - times[0])

@@ -183,8 +183,8 @@ def _has_seasons(history: Floats, week: int) -> bool:
     counts = np.bincount(weeks)
     lengths = np.sort(counts[counts > 0])
     full = counts >= lengths[len(lengths) // 2]  # part of a week would bring the pattern back
-    means, centred = np.bincount(weeks, history[times])[full] / counts[full], np.flatnonzero(full)
-    mean, centred = means.mean(), centred - centred.mean()
+    means, kept = np.bincount(weeks, history[times])[full] / counts[full], np.flatnonzero(full)
+    mean, centred = means.mean(), kept - kept.mean()
     errors = np.zeros(len(counts))
     errors[full] = means - mean - centred * (centred @ means) / (centred @ centred)
     variance = float(errors @ errors) / len(means)
