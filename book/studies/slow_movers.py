@@ -125,7 +125,7 @@ def _pooled(promised: Floats, served: Floats, units: Floats) -> dict[str, float]
     return {
         "promised": promised.sum() / total,
         "delivered": served.sum() / total,
-        "standard_error": np.sqrt(residuals @ residuals) / total,
+        "standard_error": float(np.sqrt(residuals @ residuals) / total),
     }
 
 
