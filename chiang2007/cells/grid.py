@@ -181,7 +181,7 @@ def cell_of(value: object) -> Cell:
 def each(function: Callable[[Any], Any], cells: Cells, dtype: type = bool) -> NDArray[Any]:
     """`function` of every cell. Cells repeat a great deal, so recent answers are kept."""
     answers = map(lru_cache(maxsize=2**16)(function), cells.flat)
-    shown = progress(answers, "Checking", "cells") if cells.size > 10**6 else answers
+    shown = progress(answers, "Checking", "cells") if cells.size > 10**5 else answers
     return np.fromiter(shown, dtype, cells.size).reshape(cells.shape)
 
 

@@ -1,4 +1,4 @@
-"""Files as planners have them give the clean file's figures, or a message with cause and cure."""
+"""Files as planners have them give the clean file's figures, or a message with cause and remedy."""
 
 import csv
 import io
