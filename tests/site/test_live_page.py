@@ -317,6 +317,16 @@ def test_the_page_fits_a_phone_and_every_control_has_a_name(page):
     page.set_viewport_size({"width": 1280, "height": 900})
 
 
+def test_a_failed_download_is_reported(browser):
+    with serving() as address:
+        page, _ = watched(browser, address)
+        page.context.route("**/*.wasm", lambda route: route.abort())
+        page.goto(address + LIVE_PAGE)
+        page.locator("#paper").get_by_role("button", name="Try again").wait_for()
+        assert "pyodide.asm.wasm could not be loaded" in settled(page)
+        page.context.close()
+
+
 @pytest.mark.parametrize("folder", [SITE, SITE.with_name("html")], ids=["site", "book"])
 def test_opened_as_a_file_the_page_says_how_to_run_it(browser, folder):
     page, problems = watched(browser, "file:")

@@ -10,7 +10,8 @@ let newest = 0;
 let running = 0;
 
 /**
- * Counts the bytes of every download. Pyodide fetches its own files, and reports no progress.
+ * Counts the bytes of every download. Pyodide fetches its own files, reports no progress, and
+ * waits for ever if one of them fails.
  * @param {number} total
  */
 function watchDownloads(total) {
@@ -18,8 +19,11 @@ function watchDownloads(total) {
   const text = `Loading Python, ${Math.round(total / 1e6)} MB`;
   let bytes = 0;
   globalThis.fetch = async (resource, options) => {
-    const response = await plain(resource, options);
-    if (!response.ok || !response.body) throw new Error(`${response.url}: ${response.status}`);
+    const response = await plain(resource, options).catch(() => Response.error());
+    if (!response.ok || !response.body) {
+      broken(`${String(resource).split("/").at(-1)} could not be loaded`);
+      return response;
+    }
     const counter = new TransformStream({
       transform(chunk, rest) {
         bytes += chunk.length;
@@ -27,7 +31,8 @@ function watchDownloads(total) {
         rest.enqueue(chunk);
       },
     });
-    return new Response(response.body.pipeThrough(counter), response);
+    response.body.pipeTo(counter.writable).catch(broken);
+    return new Response(counter.readable, response);
   };
 }
 
