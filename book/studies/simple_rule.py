@@ -7,8 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import count, islice, product
+from itertools import count, islice
 
 import numpy as np
 
@@ -26,36 +25,9 @@ from chiang2007.models.item import (
 )
 from chiang2007.models.policy import Rule
 from chiang2007.models.results import Solution
-from chiang2007.paper import LOST_SALES_CASE
 
-from . import Rows, case, zipkin
+from . import Rows
 from .random_items import spread
-
-
-def simple_rule() -> Rows:
-    """The best (s, S) beside the optimum."""
-    items = [
-        (
-            "paper",
-            replace(LOST_SALES_CASE, fixed_cost=fixed_cost, lead_time=lead_time),
-        )
-        for fixed_cost, lead_time in product((0, 5, 10, 20, 40), (2, 6, 10, 15, 20))
-    ] + [
-        ("Zipkin", replace(zipkin(penalty, lead_time=3), fixed_cost=fixed_cost))
-        for fixed_cost, penalty in product((0, 5, 10, 20, 40), (4, 9, 19, 39))
-    ]
-    for family, item in items:
-        rule = ch.solve(item, form=ch.SS)
-        yield (
-            {"family": family}
-            | case(item)
-            | {
-                "s": rule.policy.s,
-                "S": rule.policy.S,
-                "cost": rule.cost,
-                "optimum": rule.certificate.lower_bound,
-            }
-        )
 
 
 def draw_demand(rng: np.random.Generator, mean: float, periods: int) -> Demand:
@@ -208,4 +180,4 @@ def estimate_large() -> Rows:
         }
 
 
-STUDIES = [simple_rule, estimate_small, estimate_large]
+STUDIES = [estimate_small, estimate_large]

@@ -1,13 +1,13 @@
 """Random lead times under which no order overtakes another, after Kaplan (1970).
 
-Every review draws a delay X from G, whether or not it orders. A late order holds up those behind
+Every review draws a delay X from H, whether or not it orders. A late order holds up those behind
 it, so the lead times seen are τ(n) = max(X(n), τ(n - 1) - m), and in the long run
 
-    P(τ ≤ t) = G(t) G(t + m) G(t + 2m) ...
+    P(τ ≤ t) = H(t) H(t + m) H(t + 2m) ...
 
-That is the item's distribution function F if G(t) = F(t) / F(t + m). Where this ratio falls, no G
-gives F. So G(t) is its least value from t on, and the lead times seen are longer than those given.
-If those span at most a cycle, G is F, and no order is ever held up.
+That is the item's distribution function F if H(t) = F(t) / F(t + m). Where this ratio falls, no H
+gives F. So H(t) is its least value from t on, and the lead times seen are longer than those given.
+If those span at most a cycle, H is F, and no order is ever held up.
 """
 
 from __future__ import annotations
@@ -49,9 +49,9 @@ class Supplier:
 
         F = probabilities.cumsum() / probabilities.sum()
         ratio = at(F, dates, values) / at(F, dates, values + m)
-        G = np.minimum.accumulate(ratio[::-1])[::-1]
-        seen = np.prod([at(G, values, values + k) for k in range(0, np.ptp(dates) + 1, m)], axis=0)
-        self.values, self.pmf, self._delay_cdf = values, np.diff(seen, prepend=0), G
+        H = np.minimum.accumulate(ratio[::-1])[::-1]
+        seen = np.prod([at(H, values, values + k) for k in range(0, np.ptp(dates) + 1, m)], axis=0)
+        self.values, self.pmf, self._delay_cdf = values, np.diff(seen, prepend=0), H
         if abs(seen - at(F, dates, values)).max() > 1e-9:
             self.note = self._described()
 

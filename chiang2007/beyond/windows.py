@@ -57,6 +57,7 @@ class Windows:
         offset: As above.
         first_lost: The part of `lost` that falls before the first delivery date.
         never: The cost of never ordering.
+        mean_lead: The mean lead time, in cycles.
         pipeline: The cycles from an order to the first review after its latest delivery.
     """
 
@@ -65,6 +66,7 @@ class Windows:
         self.supplier = supplier = Supplier(item)
         values, (transitions, row) = supplier.values, supplier.transitions()
         self.pipeline = int(values[-1]) // m + 1
+        self.mean_lead = float(values @ supplier.pmf) / m
         self.discounts = self.discount ** (values / m)
         lengths = np.maximum(m + values - values[:, None], 0)
         starts = values[:, None] % m if item.pattern else 0

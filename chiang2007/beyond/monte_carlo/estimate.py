@@ -127,5 +127,4 @@ def _saves(simulator: Simulator, rival: Rule, policy: Rule) -> bool:
 
 def _cap_may_pay(windows: Windows, found: Price) -> bool:
     """Whether the margin is under 15 cycles for each open order. Chapter 10 tests this rule."""
-    waiting = windows.supplier.values @ windows.supplier.pmf / windows.item.periods
-    return not windows.margin_over(15 * waiting * found.orders)
+    return not windows.margin_over(15 * windows.mean_lead * found.orders)

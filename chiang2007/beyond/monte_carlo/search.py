@@ -27,8 +27,8 @@ from .estimator import Simulator
 from .sample import Sample, may_settle_slowly
 
 _SCAN, _REFINE = 10_000, (30_000, 100_000)  # cycles in the first sample, and in the second
-_DECIDE = 2_500_000  # cycles times policies, in each further sample
-_GAINS = (0.0015, 0.003, 0.005)  # what must be at stake for each of those
+# Each further sample's cycles times policies, and the share of the cost that must be at stake.
+_DECIDE = ((400_000, 0.0015), (2_000_000, 0.002), (2_500_000, 0.003), (2_500_000, 0.005))
 _LONGEST = 1000  # cycles in a path
 _SETTLING_PRICE = 0.004  # the share of the long-run cost that settling sooner is worth
 
@@ -56,7 +56,7 @@ def search(simulator: Simulator) -> Rule:
     ranking = Ranking(simulator, simulator.sample(guess, _SCAN, 1, _LONGEST // 2))
     best = _refined(ranking, _valleys(ranking, guess, spread), steps)
     slow = simulator.staggered and may_settle_slowly(simulator.windows, best)
-    return _sooner_settled(simulator, best) if slow else best
+    return _after_settling(simulator, best) if slow else best
 
 
 def search_with_cap(simulator: Simulator, rule: Rule) -> Rule:
@@ -151,27 +151,35 @@ def _refined(ranking: Ranking, starts: list[Rule], steps: Floats) -> Rule:
     cycles = round(np.clip(_SCAN * (noise / 0.001) ** 2, *_REFINE))
     ranking = Ranking(simulator, simulator.sample(first, cycles, 2, _LONGEST))
     best = ranking.descend([first, *in_doubt], steps / 3, rounds=3, jumps=leaders)[0]
-    for seed, gain in enumerate(_GAINS, 3):
+    for seed, (budget, gain) in enumerate(_DECIDE, 3):
         if rivals := ranking.rivals(best, gain):
             work = len(rivals) + 1 + 3 * len(simulator.windows.supplier.values)  # drawing counts
-            more = simulator.sample(first, _DECIDE // work, seed, _LONGEST)
+            more = simulator.sample(first, budget // work, seed, _LONGEST)
             best = ranking.extend([best, *rivals], more)
     return best
 
 
-def _sooner_settled(simulator: Simulator, best: Rule) -> Rule:
-    """If `best` takes ages to settle from empty shelves, the highest levels that cost as little.
+def _after_settling(simulator: Simulator, best: Rule) -> Rule:
+    """If the start still shows in the search's paths, set the levels again on far longer ones.
 
-    Open orders even out when a demand falls below one of them, so larger ones do so far sooner.
+    If it shows even there, take the highest levels that cost about as little. Open orders even out
+    when a demand falls below one of them, so larger ones do so far sooner.
     """
-    shifts = [0, 0, *range(1, 16)]
-    rules = [nearest(best.s + k * best.S / 100, best.S + k * best.S / 100) for k in shifts]
-    starts = [False] + [True] * (len(rules) - 1)
-    sample = simulator.sample(best, _SCAN, 6, _LONGEST)
-    opening, *long_run = simulator.run(rules, sample, starts).cost.mean(axis=0)
-    if opening < 1.05 * long_run[0]:
+
+    def from_both_starts(rules: list[Rule], warm_up: int) -> Floats:
+        sample = simulator.sample(best, _SCAN, 9, _LONGEST, warm_up)
+        costs = simulator.run(rules * 2, sample, [True] * len(rules) + [False] * len(rules)).cost
+        return np.reshape([significant(cost) for cost in costs.mean(axis=0)], (2, -1))
+
+    staggered, empty = from_both_starts([best], 0)
+    if empty[0] <= 1.01 * staggered[0] + 1e-9:
         return best
-    return rules[1 + np.flatnonzero(long_run <= (1 + _SETTLING_PRICE) * long_run[0]).max(initial=0)]
+    rules = [nearest(best.s + k * best.S / 50, best.S + k * best.S / 50) for k in range(-12, 8)]
+    staggered, empty = from_both_starts(rules, 4000)
+    least = int(staggered.argmin())
+    if empty[least] <= 1.03 * staggered[least]:
+        return rules[least]
+    return rules[np.flatnonzero(staggered <= (1 + _SETTLING_PRICE) * staggered[least])[-1]]
 
 
 def _valleys(ranking: Ranking, guess: Rule, spread: float) -> list[Rule]:
