@@ -78,7 +78,7 @@ def random_item(rng: np.random.Generator) -> ch.Item:
         ch.CompoundPoisson(mean / 3, {1: 0.5, 5: 0.5}),
         ch.PeriodDemand(rng.dirichlet([0.3] * 4)),
     ]
-    demand, unit_cost = demands[rng.integers(4)], rng.choice([0, 10])
+    demand, unit_cost = demands[rng.integers(4)], float(rng.choice([0, 10]))
     pattern = rng.permutation([1, *rng.choice([0, 1, 10], periods - 1)]).tolist()
     return ch.Item(
         demand=demand,
@@ -87,7 +87,7 @@ def random_item(rng: np.random.Generator) -> ch.Item:
         holding_cost=1,
         shortage=ch.LostSales(unit_cost + 10 ** rng.uniform(-0.5, 2.5)),
         unit_cost=unit_cost,
-        discount=rng.choice([1, 0.99, 0.9, 0.5]),
+        discount=float(rng.choice([1, 0.99, 0.9, 0.5])),
         continuous=demand.divisible and rng.random() < 0.25,
         pattern=pattern if demand.divisible else None,
     )

@@ -30,13 +30,15 @@ VARIANCES = {"poisson": 5, "geometric": 30}
 def projected(
     stock: Floats,
     on_order: list[Floats],
+    /,
+    *,
     level: Floats,
     share: Floats,
     noise: float,
 ) -> Floats:
     """Order a share of the gap between a level and the stock left on delivery."""
     mean, variance = stock, np.zeros_like(stock)
-    for delivery in [0, *on_order]:
+    for delivery in [np.zeros(1), *on_order]:
         mean, sd = mean + delivery - MEAN, np.sqrt(variance + noise)
         left, bell = ndtr(mean / sd), np.exp(-((mean / sd) ** 2) / 2)
         density = sd * bell / math.sqrt(2 * math.pi)
@@ -90,21 +92,22 @@ def tuned(
     return {name: values[best].round(2) for name, values in levels.items()}
 
 
+def draw(rng: np.random.Generator, name: str, shape: tuple[int, int]) -> Floats:
+    """Demands, by (period, path)."""
+    if name == "poisson":
+        return rng.poisson(MEAN, shape).astype(float)
+    return rng.negative_binomial(1, 1 / (1 + MEAN), shape).astype(float)
+
+
 def long_pipelines() -> Rows:
     """Each rule is chosen first, and then meets four million fresh periods."""
     for number, (name, p, lead_time) in enumerate(
         product(VARIANCES, (4, 9, 19, 39), (6, 8, 10))
     ):
         rng, noise = np.random.default_rng([24, number]), VARIANCES[name]
-        poisson = name == "poisson"
-        draw = (
-            partial(rng.poisson, 5)
-            if poisson
-            else partial(rng.negative_binomial, 1, 1 / 6)
-        )
         item = ch.Item(
             demand=ch.Poisson(MEAN)
-            if poisson
+            if name == "poisson"
             else ch.NegativeBinomial(MEAN, noise),
             lead_time=lead_time,
             holding_cost=1,
@@ -114,7 +117,7 @@ def long_pipelines() -> Rows:
         start = time.process_time()
         found = ch.solve(item, form=ch.CappedSS, exact=False)
         cap_seconds = time.process_time() - start
-        levels = tuned(draw((1000, 120)), lead_time, p, noise)
+        levels = tuned(draw(rng, name, (1000, 120)), lead_time, p, noise)
         tuning_seconds = time.process_time() - start - cap_seconds
         assert isinstance(found.policy, ch.CappedSS)
         rules: dict[str, Rule] = {
@@ -126,7 +129,7 @@ def long_pipelines() -> Rows:
         }
         row: dict[str, object] = {"demand": name, "p": p, "lead_time": lead_time}
         row |= vars(found.policy) | {"estimate": found.cost} | levels
-        fresh = draw((4200, 1000))
+        fresh = draw(rng, name, (4200, 1000))
         for label, rule in rules.items():
             paths = costs(rule, fresh, lead_time, p)[:, 0]
             row |= {label: paths.mean(), f"{label}_margin": half_width(paths)}

@@ -62,7 +62,7 @@ def shop_items(seed: int, most: float, cycles: int) -> Iterator[ch.Item]:
         demand = draw_demand(rng, mean, m)
         short = math.ceil(m * spread(rng, 0.1, cycles))
         latest = short if rng.random() < 0.5 else int(rng.integers(cycles * m)) + 1
-        earlier = rng.integers(min(latest, rng.choice([m, 4 * m])) + 1, size=3)
+        earlier = rng.integers(min(latest, int(rng.choice([m, 4 * m]))) + 1, size=3)
         values = sorted({latest, *(latest - earlier).tolist()})
         random = dict(zip(values, rng.dirichlet([3] * len(values)), strict=True))
         discount = float(rng.choice([1, 1, 1, 0.999, 0.99, 0.9]))

@@ -94,7 +94,7 @@ def _lines(grid: Grid, tell: Notify) -> list[Line]:
             _check_headings(list(chain(*columns)), grid.place(header), tell)
             try:
                 figures = _figures(columns, cells, figures, tell)
-                line = _line(list(chain(*columns)), figures)
+                line = _line(list(chain(*columns)), figures, tell)
             except ValueError as error:
                 raise ValueError(f"{grid.place(row)}: {error}") from None
             if (first := found.setdefault(line.item, (row, line))[0]) != row:
@@ -184,14 +184,16 @@ def _figures(
     return figures
 
 
-def _line(names: list[str], figures: list[str]) -> Line:
+def _line(names: list[str], figures: list[str], tell: Notify) -> Line:
     digits = {}
     for name, figure in zip_longest(names, figures, fillvalue=""):
         if figure.lower() in _BLANKS:
             continue
         if not name:
             raise ValueError(f"{figure!r} stands under no heading; look for a stray comma")
-        if name in _KNOWN:
+        if name == "cost" and not re.search(r"\d", figure):
+            tell("not compared: the words under the heading for a cost")
+        elif name in _KNOWN:
             digits[name] = _digits(name, figure)
     printed = {name: digits[name] for name in RESULTS if name in digits}
     return Line(_item({name: float(text) for name, text in digits.items()}), printed)

@@ -31,6 +31,7 @@ def file(tmp_path):
         ("Table 5\n\nS*;τ;s*;K;π\n85;6;34;$20;12,5\n;;;;\n", "utf-8-sig"),
         ("k\tPi\tTAU\ts\tS\tX*\tn\n20.0\t12.5\t6.0\t34\t85\t-\t\n", "utf-16"),
         ("K,pi,tau,s,S,Remarks\n20,12.5,6,34,85,see page 880\n", "utf-8"),
+        ("K,pi,tau,s,S,Cost\n20,12.5,6,34,85,not printed\n", "utf-8"),
         ('K,pi,tau,"(s, S)",n\n20,12.5,6,"(34, 85)",\n', "utf-8"),
         ("K,pi,tau,(s, S)\n20,12.5,6,(34, 85)\n", "utf-8"),
         ("K,pi,tau,(s, S)\n20,12.5,6,34,85\n", "utf-8"),

@@ -179,7 +179,8 @@ def _after_settling(simulator: Simulator, best: Rule) -> Rule:
     least = int(staggered.argmin())
     if empty[least] <= 1.03 * staggered[least]:
         return rules[least]
-    return rules[np.flatnonzero(staggered <= (1 + _SETTLING_PRICE) * staggered[least])[-1]]
+    cheap = np.flatnonzero(staggered <= (1 + _SETTLING_PRICE) * staggered[least])
+    return rules[int(cheap[-1])]
 
 
 def _valleys(ranking: Ranking, guess: Rule, spread: float) -> list[Rule]:
