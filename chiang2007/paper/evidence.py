@@ -133,7 +133,8 @@ def _typed(line: Line, quantity: str, row: Row) -> Number:
     if quantity == "cost":
         number.gap, number.may_be_close = percent_above(float(printed), number.ours), True
     elif quantity != "n" and printed:
-        number.causes = {rules.STOPPED: row[quantity]}
+        if line.printed.get("n", str(row["n"])) == str(row["n"]):  # another n rules that out
+            number.causes = {rules.STOPPED: row[quantity]}
         if min(abs(int(printed) - x) for x in (number.ours, row[quantity])) == 1:
             theirs = _with_level(solve(line.item).policy, quantity, int(printed))
             if getattr(theirs, quantity) == int(printed):

@@ -85,12 +85,16 @@ def _lines(grid: Grid, tell: Notify) -> list[Line]:
     found: dict[Item, tuple[int, Line]] = {}
     header, columns, figures = 0, list[list[str]](), list[str]()
     for row, cells in enumerate(map(_texts, grid.cells)):
-        if _is_prose(cells):
-            if len(_KNOWN & set(chain(*map(_names, cells)))) > 1:
+        if not columns or _is_prose(cells):
+            text, is_heading = " ".join(cells), len(_KNOWN & set(chain(*map(_names, cells)))) > 1
+            if is_heading and "=" not in text:
                 header, columns = row, list(map(_names, cells))
-            elif columns and re.search(r"\d", "".join(cells)):
-                tell(f"not compared: {grid.line(row)}, which is mostly words")
-        elif columns:
+            if len(re.findall(r"[\d.]*\d", text)) > (0 if columns and not is_heading else 3):
+                tell(
+                    f"not compared: the figures on {grid.line(row)}, which is no line of the table"
+                )
+            figures = [] if "=" in text else figures  # "K = 40" opens a block of its own
+        else:
             _check_headings(list(chain(*columns)), grid.place(header), tell)
             try:
                 figures = _figures(columns, cells, figures, tell)
@@ -175,7 +179,7 @@ def _figures(
     # The cells are not cut as the headings are, so only the order of the figures is left to go by.
     figures = _words(" ".join(cells))
     short = len(names) - len(figures)
-    if 0 < short < len(columns[0]) and set(names[:short]) <= set(INPUTS):
+    if above and 0 < short < len(columns[0]) and set(names[:short]) <= set(INPUTS):
         figures = above[:short] + figures
         tell("a short line is read as in print, with the first inputs of the line above")
     if len(figures) != len(names):

@@ -98,7 +98,22 @@ def test_a_page_pasted_from_the_pdf(file):
         for K, π, τ in [(10, 12, 2), (10, 12, 6), (10, 20, 2), (20, 12, 2)]
     ]
     assert lines[1].printed == {"s": "28", "S": "66", "X_star": "12", "n": "31"}
-    assert "line above" in told[-2] and told[-1].startswith("not compared: line 10")
+    assert "line above" in told[-2] and told[-1].startswith("not compared: the figures on line 10")
+
+
+@pytest.mark.parametrize(
+    "stray", ["K = 40 π = 20 τ = 6 s = 1 S = 999", "K π τ s S 40 20 6 1 999", "Total 999"]
+)
+@pytest.mark.parametrize("above", ["", "40 20 6 1 999\n"])
+def test_no_figures_are_passed_over_in_silence(file, above, stray):
+    told = []
+    lines = read_table5(file(f"{above}K π τ s S\n20 20 6 34 85\n{stray}\n"), told.append)
+    assert len(lines) == 1 and len(told) == 1 + bool(above)
+
+
+def test_a_short_line_takes_nothing_from_another_block(file):
+    with pytest.raises(ValueError, match="line 4: 4 figures"):
+        read_table5(file("K π τ s S\n20 20 6 34 85\nK = 40\n20 2 26 99\n"))
 
 
 def test_a_workbook_and_its_other_sheets(tmp_path, caplog):
@@ -125,7 +140,7 @@ def test_the_report_ends_on_the_readers_figures(monkeypatch, file, capsys, flags
     assert re.findall(r": (\w+) is printed", "".join(listed)) == ["X_star", "S", "cost", "n", "n"]
     assert skipped.endswith("not compared: the column 'Page'")
     assert last.endswith(
-        "4 of your 9 figures differ from ours: 1 of 6 levels, 1 of 1 costs, 2 of 2 values of n"
+        "5 of your 9 figures differ from ours: 2 of 6 levels, 1 of 1 costs, 2 of 2 values of n"
     )
 
 
@@ -140,7 +155,8 @@ def test_a_file_that_is_absent_or_would_be_ignored(tmp_path, capsys):
     ("printed", "statuses"),
     [
         ("34,85,18,37", "reproduced reproduced reproduced reproduced"),
-        (",,19,38", "unavailable unavailable explained differs"),
+        (",,19,", "unavailable unavailable explained unavailable"),
+        (",,19,42", "unavailable unavailable differs differs"),
         ("33,84,17,42", "differs close close differs"),
         ("30,87,21,", "differs differs differs unavailable"),
     ],

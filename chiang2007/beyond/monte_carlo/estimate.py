@@ -96,6 +96,8 @@ def price(simulator: Simulator, policy: Rule) -> Price:
         sums = np.concatenate(tallies, axis=1)
         orders, held, lost, cost = (float(figure.mean()) for figure in simulator.outcome(sums))
         margin = simulator.margin(sums)
+        if unsettled and samples == 3:  # more would not narrow the interval
+            break
         if all(margin <= aim * abs(cost) + 1e-9 or samples >= most for aim, most in _AIMS.items()):
             break
     interval = cost - margin + min(unsettled, 0), cost + margin + max(unsettled, 0)
