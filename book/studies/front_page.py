@@ -47,7 +47,7 @@ def draw(stock: list[int]) -> None:
         label="the shop's stock, day by day",
     )
     edges = range(0, len(stock) + 1, DAYS)
-    seen = "what the textbook model charges for"
+    seen = "what the once-a-cycle model charges for"
     axes.hlines(
         last, edges[:-1], edges[1:], color=ORANGE, linewidth=2.5, label=seen
     )

@@ -26,7 +26,9 @@ class Moments(NamedTuple):
 
     mean: float
     variance: float
-    tail_scale: float  # of Bernstein's inequality
+    # Bernstein's c, which sizes the transforms: a third of the largest jump, or the length over
+    # which a geometric tail falls by e. Too large a value only costs time.
+    tail_scale: float
 
 
 class Demand(Protocol):
@@ -39,7 +41,7 @@ class Demand(Protocol):
         """The size of an average period's demand."""
 
     def log_transform(self, size: int, periods: int) -> Complexes:
-        """ψ of an average period, at the roots of unity of a real transform of `size` points."""
+        """ψ of an average period, at the z for which `_roots_less_one(size)` gives z - 1."""
 
     def sample(self, rng: np.random.Generator, lengths: Floats, periods: int) -> Ints:
         """Draw the demand of intervals whose `lengths` are in average periods."""

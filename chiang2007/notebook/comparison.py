@@ -17,8 +17,8 @@ from ..paper.tables import KEYS, lost_sales_row, table_rows
 from .text import say, show
 
 _MARKS = {
-    "explained": ("†", "a known cause gives the printed number"),
-    "close": ("§", "close, but without a known cause"),
+    "explained": ("†", "a likely cause gives the printed number"),
+    "close": ("§", "close, but no cause gives it"),
     "misprint": ("¶", "we read this as a misprint"),
     "differs": ("‡", "the two differ"),
 }

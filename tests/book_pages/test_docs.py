@@ -39,14 +39,14 @@ def test_the_counts_of_the_ledger(root, counts, page):
     for claim in (
         "Of its {all} independent results, {reproduced} match to the last digit, and a likely "
         "cause explains {explained} more",
-        "{close} are one off in the last digit, {misprint} is a misprint or damage in our copy, "
+        "{close} are near misses, {misprint} is a misprint or damage in our copy, "
         "and {differs} count of cycles differs",
     ):
         assert claim.format_map(counts) in text_of(root / page)
 
 
 @pytest.mark.parametrize("page", OPENINGS)
-def test_what_the_textbook_model_costs_the_pictured_shop(root, page):
+def test_what_the_once_a_cycle_model_costs_the_pictured_shop(root, page):
     textbook, best = paper.end_of_cycle(front_page.SHOP), ch.solve(front_page.SHOP)
     extra = ch.evaluate(front_page.SHOP, textbook) / best.cost - 1
     claim = f"up to {textbook.S} units where {best.policy.S} is right, and pay {extra:.0%} more"
