@@ -11,6 +11,11 @@ def significant(value: float) -> float:
     return float(f"{value:.7e}")
 
 
+def exceeds(value: float, threshold: float) -> bool:
+    """Whether `value` is above `threshold` by more than rounding."""
+    return bool(value > threshold + 1e-9 * abs(threshold))
+
+
 def first_least(choices: Iterable[Choice], cost: Callable[[Choice], float], tie: float) -> Choice:
     """The first of the `choices` whose cost is within `tie` of the least."""
     priced = [(choice, cost(choice)) for choice in choices]

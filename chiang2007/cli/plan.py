@@ -111,12 +111,11 @@ def _plan(options: argparse.Namespace) -> int:
 
 
 def _tell_warnings(plans: list[dict[str, Any]]) -> None:
-    """Repeat the first of the planner's warnings, which the notes hold, where they will be seen."""
+    """Repeat the first of the planner's warnings, where they will be seen."""
     found = [
-        f"{WARNING}item {plan['item']}: {part.removeprefix(WARNING)}"
+        f"{WARNING}item {plan['item']}: {warning}"
         for plan in plans
-        for part in plan["note"].split("; ")
-        if part.startswith(WARNING)
+        for warning in filter(None, plan["warning"].split("; "))
     ]
     for warning in found[:_WARNINGS_SHOWN]:
         tell(warning)

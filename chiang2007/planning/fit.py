@@ -29,7 +29,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._checks import InputError, non_negative, whole
-from .._ties import significant
+from .._ties import exceeds, significant
 from ..models.demand import NegativeBinomial, Poisson
 
 SHORT_HISTORY = 20  # periods
@@ -128,11 +128,6 @@ def is_missing(value: object) -> bool:
     if isinstance(value, (float, np.floating)):
         return math.isnan(value)
     return value is None or type(value).__name__ == "NAType"
-
-
-def exceeds(value: float, threshold: float) -> bool:
-    """Whether `value` is above `threshold` by more than rounding. Whole sales often tie."""
-    return bool(value > threshold + 1e-9 * abs(threshold))
 
 
 def _early_zeros(sales: Floats) -> int:

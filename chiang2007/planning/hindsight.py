@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._ties import significant
+from .._ties import exceeds, significant
 from ..models.policy import Rule
-from .fit import exceeds, selling_periods
+from .fit import selling_periods
 
 WELL_SHORT = 0.05  # a replay is well short if its fill rate is this far below the promise
 RARE = 0.002  # a sign counts if the same sales in a random order show it at most this often

@@ -20,10 +20,9 @@ from ..solver import performance, solve
 from . import hindsight
 from .columns import COLUMNS, SHORTAGES, checked
 from .fit import demand_with, fit_demand, fit_predictive, varies_by_weekday
-from .inputs import History, ItemRow, Items
+from .inputs import WARNING, History, ItemRow, Items
 
 ERROR = "error: "
-WARNING = "warning: "
 FITS = ("predictive", "moments")  # the default comes first
 LONGEST_PERIODS, LONGEST_CYCLES = 10_000, 100  # a lead time past both is a slip, such as a date
 _RESULTS = ["item", "s", "S", "cost", "fill_rate", "orders_per_cycle", "mean_stock", "note"]

@@ -8,8 +8,8 @@ import pytest
 import chiang2007 as ch
 from chiang2007.planning.fit import fit_predictive
 from chiang2007.planning.hindsight import history_warnings, outliers, replay
-from chiang2007.planning.inputs import History, ItemRow, Items
-from chiang2007.planning.planner import WARNING, Planner
+from chiang2007.planning.inputs import WARNING, History, ItemRow, Items
+from chiang2007.planning.planner import Planner
 
 COSTS = {"holding_cost": 1, "shortage": "backorder", "shortage_cost": 19, "fixed_cost": 5}
 WEEK = np.array([1, 1, 1, 1, 2, 3, 0])  # from Monday

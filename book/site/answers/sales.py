@@ -12,8 +12,9 @@ from typing import Any
 
 from chiang2007._checks import InputError
 from chiang2007.cli.plan import planner_for
+from chiang2007.planning.inputs import WARNING
 from chiang2007.planning.output import as_csv, as_workbook
-from chiang2007.planning.planner import ERROR, WARNING, Planner
+from chiang2007.planning.planner import ERROR, Planner
 
 from . import flags
 from .parts import Part, failure

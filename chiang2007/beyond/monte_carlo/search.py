@@ -54,6 +54,7 @@ def search(simulator: Simulator) -> Rule:
     guess, spread = first_guess(simulator.windows), _spread(simulator.windows)
     steps = np.array([spread / 4, max(spread / 2, _span(guess) / 8), 0])
     ranking = Ranking(simulator, simulator.sample(guess, _SCAN, 1, _LONGEST // 2))
+    _scan(ranking, guess, spread)
     best = _refined(ranking, _valleys(ranking, guess, spread), steps)
     slow = simulator.staggered and may_settle_slowly(simulator.windows, best)
     return _after_settling(simulator, best) if slow else best
@@ -183,11 +184,10 @@ def _after_settling(simulator: Simulator, best: Rule) -> Rule:
     return rules[int(cheap[-1])]
 
 
-def _valleys(ranking: Ranking, guess: Rule, spread: float) -> list[Rule]:
-    """The best policy of a scan, and the best in a few other valleys of the cost."""
-    windows, mean = ranking.simulator.windows, significant(mean_demand(ranking.simulator.item))
-    # There is a valley for each number of cycles that an order lasts, a stride apart.
-    stride = max(mean, _span(guess) / 5)
+def _scan(ranking: Ranking, guess: Rule, spread: float) -> None:
+    """Rank policies far and wide about the guess."""
+    windows = ranking.simulator.windows
+    stride = _stride(windows, guess)
     spans = [1, *(span for k in range(-3, 3) if (span := _span(guess) + k * stride / 2) > 1)]
     scan = [(guess.s - z * spread, span) for z in (-0.3, 0, 0.4, 0.8, 1.3, 2) for span in spans]
     # A thin margin may not pay for covering the lead time.
@@ -197,12 +197,22 @@ def _valleys(ranking: Ranking, guess: Rule, spread: float) -> list[Rule]:
     if not windows.margin_over(10):  # then there is also a valley for each number of open orders
         ranking.rank(nearest(best.s + d, best.S + d) for d in np.linspace(-0.2, 0.2, 25) * guess.s)
 
+
+def _valleys(ranking: Ranking, guess: Rule, spread: float) -> list[Rule]:
+    """The best policy of the scan, and the best in a few other valleys of the cost."""
+    windows = ranking.simulator.windows
+    mean, stride = significant(mean_demand(windows.item)), _stride(windows, guess)
     best, *others = ranking.rank(ranking.costs)
     wider = [p for p in others if abs(_span(p) - _span(best)) > stride / 2]
     close = [p for p in others if ranking.means[p] < 1.03 * ranking.means[best]]
     guessed = [p for p in close if p in wider and _span(p) == _span(guess)]
     apart = [p for p in close if abs(p.s - best.s) > max(_span(best), mean) / 2 + spread]
     return [best, *wider[:1], *guessed[:1], *apart[:1]]
+
+
+def _stride(windows: Windows, guess: Rule) -> float:
+    """There is a valley in S for each number of cycles that an order lasts, this far apart."""
+    return max(significant(mean_demand(windows.item)), _span(guess) / 5)
 
 
 def _neighbours(policy: Rule, steps: Floats) -> list[Rule]:
