@@ -37,6 +37,11 @@ _PATTERNS = {
     for mark, group in (".,", ",.")
 }
 _ERROR = re.compile(r"#(?:\S+[!?]|[^\W\d]+/[^\W\d]+|N[VB]|SAKNAS|ERROR|#+)|Err:\d+")
+# A name such as #WOW! has that form too, so among names only the errors themselves count.
+_KNOWN_ERROR = re.compile(
+    r"#+|Err:\d+|#[¡¿]?(?:N/?[ADVB]|I/T|Н/Д|SAKNAS|PUUTTUU|\w+/0|REF\w*|BEZUG|RIF|VERW|ADR|ССЫЛКА"
+    r"|VAL[UEO]\w+|WERT|WAARDE|ЗНАЧ|NAME|NOM(?:E|BRE)?|NAAM|ИМЯ|NUM|ZAHL|NULL|SPILL|CALC|ERROR)[!?]?"
+)
 _ADVICE = {
     "=.*": "a formula saved without its value; recalculate it in a spreadsheet, and save again",
     ".*%": "a percentage; give the amount itself, in money or units, and format it as a number",
@@ -88,6 +93,11 @@ def lacks_figure(cell: Cell) -> bool:
 def is_error(cell: Cell) -> bool:
     """Whether a cell shows a spreadsheet's error, such as #N/A, #REF! or #NV."""
     return bool(_ERROR.fullmatch(str(cell)))
+
+
+def is_nameless(cell: Cell) -> bool:
+    """Whether a cell that should hold a name or a heading is blank, or shows an error."""
+    return cell == "" or (is_error(cell) and bool(_KNOWN_ERROR.fullmatch(str(cell))))
 
 
 def has_cents(cell: Cell) -> bool:

@@ -89,6 +89,7 @@ SPLIT = {
     "a mark or nothing": (mixed(LINES, "Probe", "", "X"), "(blank): 80%, X: 20%"),
     "a table of days": (mixed(TABLE, "Kasse", 7, 9), "7: 80%, 9: 20%"),
     "a table of items": (mixed(ROW_PER_ITEM, "Myymälä", "Oulu", "Turku", 3), "Turku: 25%"),
+    "sizes": (mixed(LINES, "Koko", "0,5", "1,5"), "0,5: 80%, 1,5: 20%"),
     "stores": (mixed(LINES, "Store", "Nord", "Süd"), "warning: a.csv: column 'Store' names 2"),
     "stores in turn": (mixed(WEEKS, "Store", "Nord", "Süd", 1), "names 2 stores (Nord, Süd)"),
 }
@@ -108,10 +109,81 @@ def test_a_split_is_named_once_with_a_flag_that_gives_the_clean_plan(plan, clean
 def test_columns_that_describe_the_item_the_day_or_the_money_are_not_named(plan):
     head = [*HEAD, "Ryhmä", "Sää", "Klo", "Hinta", "Summa", "Kuitti", "Store"]
     rows = [
-        [day, x, n, x[0], "ab"[day.day % 2], f"{9 + k % 3}:00", 2.5 + k % 2, len(x) * n, k, "A"]
+        [
+            day,
+            x,
+            n,
+            x[0],
+            "ab"[day.day % 2],
+            f"{9 + k % 3}:00",
+            len(x) + k % 2 / 2,
+            len(x) * n,
+            k,
+            "A",
+        ]
         for k, (day, x, n) in enumerate(BODY)
     ]
     assert plan([head, *rows]).said == plan(LINES).said
+
+
+def hinted(run):
+    return shlex.split(re.search(r'--where (".*?"|[^ );\n]+)', run.said)[0])
+
+
+@pytest.mark.parametrize(
+    ("days", "units"),
+    [([DAYS[0] - timedelta(2)], 60), (DAYS[5::7], 60), ([DAYS[-1] + timedelta(1)], 6)],
+    ids=["opening balance", "Saturday's receipts", "quotes of a usual size"],
+)
+def test_a_kind_of_line_is_named_though_it_has_dates_of_its_own(plan, days, units):
+    sales = [[*r, "Ab"] for r in BODY for _ in "12" if r[0] not in days]
+    others = [[day, x, units, "Zu"] for day in days for x in NAMES]
+    assert hinted(plan([[*HEAD, "Art"], *sales, *others])) == ["--where", "Art=Ab"]
+
+
+def test_busy_days_and_prices_are_no_kinds_of_line(plan):
+    def row(k, day, x, n):
+        busy, part = day.day % 9 == 0, ["morning", "evening"][k % 2]
+        return [day, x, n * (1 + busy), f"{day:%a}", f"{day:%B}", busy, part, f"{3 + k % 2}.99"]
+
+    rows = [row(k, *r) for k, r in enumerate(BODY * 2)]
+    assert "--where" not in plan([[*HEAD, *"abcde"], *rows]).said
+
+
+@pytest.mark.parametrize("usual", ["", DAYS[3]])
+def test_a_date_or_nothing_is_a_kind_of_line(plan, clean, usual):
+    others = ([*r, "" if usual else r[0]] for r in BODY[::3])
+    rows = [[*HEAD, "Erledigt am"], *([*r, usual] for r in BODY), *others]
+    assert plan(rows, *hinted(plan(rows))).plans == clean
+
+
+@pytest.mark.parametrize(("heading", "named"), [("Werk", True), ("Customer", False)])
+def test_many_branches_are_named(plan, heading, named):
+    rows = [[*HEAD, heading], *([*r, f"W{k % 50}"] for k, r in enumerate(BODY * 4))]
+    assert ("--where" in plan(rows).said) == named
+
+
+def test_the_flag_that_is_offered_loses_no_item(plan, clean):
+    rows = [[*HEAD, "Text"], *([*r, r[1]] for r in BODY), [DAYS[4], "Tee", 9, "Tee, Kiste"]]
+    assert plan(rows, *hinted(plan(rows))).plans == clean
+
+
+def test_where_keeps_a_file_that_lacks_the_column(plan, clean):
+    files = between(LINES, 0, 29), mixed(between(LINES, 30, 55), "Zustand", "ok", "Entwurf")
+    run = plan(*files, *hinted(plan(*files)))
+    assert run.plans == clean and "a.csv has no column 'Zustand'" in run.said
+
+
+@pytest.mark.filterwarnings("error")
+def test_where_may_leave_out_a_whole_file(plan, clean):
+    files = ([[*HEAD, "Ort"], *([*r, x] for r in BODY)] for x in "AB")
+    assert plan(*files, "--where=Ort=A").plans == clean
+
+
+def test_where_does_not_hide_a_cancellation(plan, clean):
+    pair = [DAYS[8], "Tee", 900, "Kauf"], [DAYS[8], "Tee", -900, "Minus"]
+    rows = [[*HEAD, "Art"], *([*r, "Kauf"] for r in BODY), *pair]
+    assert plan(rows, "--where=Art=Kauf").plans == clean
 
 
 def test_where_keeps_the_dates_of_the_whole_file(plan):
@@ -197,6 +269,10 @@ NOT_WHAT_IT_SEEMS = {
         [[*TABLE[0], "#BEZUG!"], *([*row, 1] for row in TABLE[1:])],
         "no item: column #BEZUG!",
     ),
+    "a dead column": (
+        [[*TABLE[0], "#REF!"], *([*row, "#REF!"] for row in TABLE[1:])],
+        "no item: column #REF!",
+    ),
     "full-width digits": (
         [HEAD, *([str(d).translate(WIDE), x, f"{n}.0".translate(WIDE)] for d, x, n in BODY)],
         "2026-03-02 to",
@@ -223,10 +299,40 @@ def test_revenue_beside_each_items_units_is_named(plan):
     assert "column T €, Kf €, Kk € is planned as an item; if it is money" in plan(rows).said
 
 
-def test_the_issues_of_a_stock_ledger_can_be_picked(plan, clean):
-    rows = [[*HEAD, "Art"], *([d, x, -n, "Ab"] for d, x, n in BODY), [DAYS[3], "Tee", 90, "Zu"]]
-    assert "most quantities are negative" in plan(rows).said
-    assert plan(rows, "--where=Art=Ab").plans == clean
+@pytest.mark.parametrize("receipts", [1, 300])
+def test_the_issues_of_a_stock_ledger_can_be_picked(plan, clean, receipts):
+    issues = [*([d, x, -n, "Ab"] for d, x, n in BODY), [DAYS[5], "Tee", 2, "Ab"]]
+    rows = [[*HEAD, "Art"], *issues, *[[DAYS[3], "Tee", 90, "Zu"]] * (20 + receipts)]
+    run = plan(rows)
+    assert "stock ledger" in run.said and (run.plans == clean) == (receipts == 1)
+    assert plan(rows, *hinted(run)).plans == clean
+
+
+def test_many_returns_make_no_ledger(plan, clean):
+    rows = [[*HEAD, "Art"], *([*r, "Sale"] for r in BODY), *([*r[:2], -1, "Return"] for r in BODY)]
+    assert (run := plan(rows)).plans == clean and "warning" not in run.said
+
+
+def test_a_column_that_could_number_the_stores_is_still_an_item(plan):
+    run = plan([["Datum", "Papier", *NAMES], *([d, n, *r] for d, *r in TABLE[1:] for n in (10, 4))])
+    assert list(run.plans) == ["Papier", *NAMES] and "--where Papier=10" in run.said
+
+
+def test_names_that_only_look_like_errors_are_items(plan, clean):
+    names = dict(zip(NAMES, ["#A/B", "#WOW!", "#NAME"], strict=True))
+    for rows in LINES, TABLE:
+        run = plan([[names.get(x, x) for x in row] for row in rows])
+        assert run.plans == {names[x]: policy for x, policy in clean.items()}
+
+
+def test_no_flag_is_offered_for_a_heading_that_stands_twice(plan):
+    said = plan(NOT_WHAT_IT_SEEMS["the same dates twice"][0]).said
+    assert "--column" not in said and "delete the columns that were read" in said
+
+
+def test_blank_quantities_among_a_tills_lines_draw_no_warning(plan):
+    rows = [HEAD, *([d, x, "" if DAYS[20] <= d < DAYS[30] else n] for d, x, n in BODY)]
+    assert "warning" not in plan(rows).said
 
 
 def test_the_other_block_can_be_chosen(plan):
@@ -238,13 +344,15 @@ def test_the_other_block_can_be_chosen(plan):
 
 def test_quantities_without_figures_are_an_error(plan):
     for cell in "", "-", "#REF!":
-        assert plan([HEAD, *([day, x, cell] for day, x, _ in BODY)]).status == 2
+        for head in HEAD, ["Data", "Towar", "Sztuk"]:
+            run = plan([head, *([day, x, cell] for day, x, _ in BODY)])
+            assert run.status == 2 and f"{head[2]!r} is empty" in run.said
 
 
 @pytest.mark.parametrize(
     "line",
     [["offen", "Tee", 3], [DAYS[3], "#NV", 3], [DAYS[3], "", 3], [DAYS[3], "Kakao", "drei"],
-     [DAYS[3], "Kakao", "#REF!"], [DAYS[3], "Tee", 1, 200]],
+     [DAYS[3], "Kakao", "#REF!"], [DAYS[3], "Tee", 1, 200], ["2062-03-05", "Tee", 3]],
     ids=str,
 )  # fmt: skip
 def test_a_bad_line_costs_that_line(plan, clean, line):
@@ -263,7 +371,7 @@ def test_a_bad_cell_in_a_table_is_missing_and_no_zero(plan, cell, turn):
 
 def test_a_bad_row_in_a_table_is_left_out(plan):
     without = plan([*TABLE[:9], *TABLE[10:]]).plans
-    for row in ["2026-03-32", 1, 2, 3], [DAYS[8], 1, 2, 3, 400]:
+    for row in ["2026-03-32", 1, 2, 3], ["2025-03-10", 1, 2, 3], [DAYS[8], 1, 2, 3, 400]:
         run = plan([*TABLE[:9], row, *TABLE[10:]])
         assert run.plans == without and re.search("warning: .* line 10", run.said)
 
@@ -292,6 +400,32 @@ def test_several_files_are_one_history(plan, clean, rows):
     run = plan(between(rows, 0, 19), halves[0])
     assert "no file covers the gap between 2026-03-21 and 2026-04-01" in run.said
     assert run.plans == plan([*TABLE[:21], *TABLE[31:]]).plans
+
+
+def test_a_weekday_that_never_appears_is_no_gap_between_files(plan):
+    rows = [HEAD, *(r for r in BODY if r[0].weekday() < 5)]
+    run = plan("--history=w?.csv", **{f"w{k}": between(rows, 7 * k, 7 * k + 6) for k in range(8)})
+    assert run.plans == plan(rows).plans and "warning" not in run.said
+
+
+def test_a_gap_between_files_can_be_settled(plan):
+    first, second = between(LINES, 0, 19), between(LINES, 30, 55)
+    run = plan(first, second, "--blank=zero")
+    assert run.plans == plan(first + second[1:]).plans and "warning" not in run.said
+
+
+@pytest.mark.parametrize("rows", [LINES, TABLE], ids=["lines", "table"])
+def test_weeks_and_days_are_not_joined(plan, rows):
+    weeks = [rows[0], *(r for r in between(rows, 0, 27)[1:] if r[0].weekday() == 0)]
+    run = plan(weeks, between(LINES, 28, 55))
+    assert run.status == 2 and "a.csv has weeks and b.csv has days" in run.said
+
+
+@pytest.mark.parametrize("empty", [[HEAD], []])
+def test_an_empty_file_among_several_is_named_and_left_out(plan, clean, empty):
+    run = plan(empty, LINES)
+    assert run.plans == clean and "warning: a.csv has no rows" in run.said
+    assert plan(empty).status == 2
 
 
 def test_tables_of_items_for_each_month_are_one_history(plan, clean):

@@ -487,10 +487,10 @@ def test_a_flag_that_the_history_overrules_is_named(sales):
 
 
 def test_a_mistyped_year_is_named(sales):
-    assert (
-        "no line is dated between 2015-12-01 and 2025-12-01"
-        in (sales([["date", "sku", "qty"], ["2015-12-01", "1001", 1], *LINES])[1])
-    )
+    head, stray = ["date", "sku", "qty"], ["2015-12-01", "1001", 1]
+    assert "line 2, column date: date = '2015-12-01'" in sales([head, stray, *LINES])[1]
+    said = sales([head, *[stray] * 3, *LINES])[1]
+    assert "no line is dated between 2015-12-01 and 2025-12-01" in said
 
 
 def test_points_that_may_mark_thousands(load, sales):

@@ -82,6 +82,26 @@ def _are_months(gaps: Days, months: Days) -> bool:
     return bool(not_weeks and gaps.min() >= 25 and np.all(abs(gaps - 30.44 * months) < 5))
 
 
+def evident_unit(days: Days, fewest: int) -> str:
+    """The `Calendar.unit` of rising dates, or "period" if they are too few or uneven to tell."""
+    if len(days) < fewest:
+        return "period"
+    unit = Calendar.of(days).unit
+    return "period" if unit == "day" and np.diff(days).min() > 3 else unit
+
+
+def without_strays(days: Days) -> Days:
+    """The dates, with 0 for the odd one whose year must be mistyped.
+
+    It is further from all but two of the others than those span, and than most of a year.
+    """
+    if len(known := days[days > 0]) < 20:
+        return days
+    first, last = np.partition(known, [2, -3])[[2, -3]]
+    reach = max(last - first, 300)
+    return np.where((first - reach <= days) & (days <= last + reach), days, 0)
+
+
 def weekday_named(name: str) -> int:
     """The number of a weekday, from at least two letters of its name. Monday is 0."""
     for number, day in enumerate(WEEKDAYS):

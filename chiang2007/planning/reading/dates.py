@@ -23,6 +23,7 @@ from ...cells.words import (
     CALENDAR,
     DAY,
     MONTH,
+    SHIFT,
     TOTAL,
     WEEK,
     mentions,
@@ -69,9 +70,9 @@ def is_date(cell: Cell, bare: bool = False) -> bool:
     return any(_readings(narrow(TIME.sub(" ", str(cell))), bare, False))
 
 
-def is_moment(cell: Cell) -> bool:
-    """Whether a cell is a date or a time of day."""
-    return is_date(cell) or bool(TIME.match(str(cell)))
+def is_time(cell: Cell) -> bool:
+    """Whether a cell is a time of day, or a part of the day."""
+    return bool(TIME.match(str(cell))) or says(SHIFT, cell)
 
 
 def is_compact(cell: Cell) -> bool:

@@ -33,16 +33,14 @@ def read_history(
 
     `cycles` holds the values of `periods` that will be planned, which help to say what a period is.
     """
-    kept, grids = rows_kept(grids, settings.where), [with_dates_joined(grid) for grid in grids]
+    kept, grids = rows_kept(grids, settings), [with_dates_joined(grid) for grid in grids]
     sources = []
     for grid, rows in zip(grids, kept, strict=True):
         layout = Recogniser(grid, settings, wanted).layout()
         sources.append(
             (Lines if layout.kind == LINES else Table)(grid, settings, layout, rows, cycles)
         )
-    if (
-        len(sources) > 1 and not settings.date_order
-    ):  # a short file may leave open what others settle
+    if sources[1:] and not settings.date_order:  # a short file may leave open what others settle
         order = common_order(source.date_cells() for source in sources)
         for source in sources:
             source.settings = replace(source.settings, date_order=order)
@@ -67,9 +65,11 @@ class _Periods:
     def history(self) -> History:
         """The result, with the line that says how the files were read."""
         calendar, sales = self.calendar, self.sales
-        between = self._between_files()
-        daily = calendar.dated and calendar.period == "a day"
-        kept = ~self._closed_days(between) if daily else np.ones(len(self.table), bool)
+        daily, days = calendar.dated and calendar.period == "a day", weekday(calendar.starts)
+        trading = np.isin(days, days[calendar.index]) | (not daily)
+        between = self._between_files(trading)
+        self.absent &= ~between
+        kept = ~self._closed_days(~trading, between)
         self._fill_absent(kept)
         self.table[between] = np.nan
         self._check_cycle()
@@ -80,7 +80,7 @@ class _Periods:
         self.say.tell(f"read as {how}; {span}; {_counted(items, 'item')}")
         series = {name: self.table[kept, k] for name, k in items.items()}
         weekly = daily and kept.all() and all(x.weekdays_known for x in sales.sources)
-        first = int(weekday(calendar.starts)[0]) if weekly else None
+        first = int(days[0]) if weekly else None
         return History(sales.name, labels, series, sales.errors, dict(sales.notes), first)
 
     def _sums(self) -> Floats:
@@ -111,26 +111,28 @@ class _Periods:
             )
         return 0 if self.blank == "zero" else np.nan
 
-    def _between_files(self) -> Mask:
-        """The periods in any gap between files that is longer than every gap inside one."""
-        starts, covered = self.calendar.starts, np.zeros(len(self.labels), bool)
-        spans = [np.searchsorted(starts, x) for x in self.sales.spans if len(x)]
-        longest = max(np.diff(x).max(initial=1) for x in spans)
+    def _between_files(self, trading: Mask) -> Mask:
+        """The `trading` periods in any gap between files that has more than any gap inside one."""
+        covered, counted = np.zeros_like(trading), np.cumsum(trading)
+        spans = [np.searchsorted(self.calendar.starts, x) for x in self.sales.spans if len(x)]
+        spans = [x.clip(max=len(counted) - 1) for x in spans]
+        longest = max(np.diff(counted[x]).max(initial=1) for x in spans)
         for span in spans:
             covered[span[0] : span[-1] + 1] = True
-        between, ends = np.zeros_like(covered), np.flatnonzero(covered)
-        for k in np.flatnonzero(np.diff(ends) > longest):
-            between[ends[k] + 1 : ends[k + 1]] = True
-            if self.say.blank != "missing":
-                gap = f"between {self.labels[ends[k]]} and {self.labels[ends[k + 1]]}"
-                self.say.warn(f"no file covers the gap {gap}, whose sales are missing")
-        self.absent &= ~between
-        return between
+        between, ends, gaps = np.zeros_like(covered), np.flatnonzero(covered), []
+        for k in np.flatnonzero(np.diff(counted[ends]) > longest):
+            between[ends[k] + 1 : ends[k + 1]] = self.say.blank != "zero"
+            gaps.append(f"between {self.labels[ends[k]]} and {self.labels[ends[k + 1]]}")
+        said = f"no file covers the gap {some(gaps, 3)}, whose sales are"
+        if gaps and not self.say.blank:
+            self.say.warn(f"{said} missing; if there were none, give --blank zero")
+        elif gaps:
+            self.say.tell(f"{said} {self.say.blank}")
+        return between & trading
 
-    def _closed_days(self, between: Mask) -> Mask:
+    def _closed_days(self, closed: Mask, between: Mask) -> Mask:
         """Fill in a weekday that alone never appears, or else return its days, to be skipped."""
         days = weekday(self.calendar.starts)
-        closed = ~np.isin(days, days[self.calendar.index])
         closed &= len(days) >= 10 and self.absent[~closed & ~between].mean() <= 0.2
         names = [WEEKDAYS[day] for day in np.unique(days[closed])]
         none = f"there is no {' or '.join(names)}"

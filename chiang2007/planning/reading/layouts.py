@@ -12,8 +12,17 @@ import numpy as np
 
 from ...cells import words
 from ...cells.grid import CHOICES, SAMPLE, Cell, Cells, Grid, Settings, each, mostly, some
-from ...cells.numbers import has_cents, is_number
-from .dates import TIME, counts_up, is_calendar, is_compact, is_date, names_a_period, period_parts
+from ...cells.numbers import has_cents, is_error, is_nameless, is_number, lacks_figure
+from .dates import (
+    TIME,
+    counts_up,
+    is_calendar,
+    is_compact,
+    is_date,
+    is_time,
+    names_a_period,
+    period_parts,
+)
 
 LINES, ROW_PER_ITEM, ROW_PER_PERIOD = CHOICES["layout"]
 PARTS = ("date", "item", "quantity")  # what --column can name in a history
@@ -38,7 +47,7 @@ class _Column:
         self.share_filled, self.constant = len(self.cells) / len(sample), len(set(sample)) == 1
 
     def says(self, pattern: str) -> bool:
-        return words.says(pattern, self.heading)
+        return words.says(pattern, self.heading) and not is_error(self.heading)  # #REF! is no Ref
 
     def mentions(self, pattern: str) -> bool:
         return words.mentions(pattern, self.heading)
@@ -60,7 +69,7 @@ class _Column:
     @cached_property
     def codes(self) -> bool:
         """Whether it could name items: it has texts, or long numbers that keep coming back."""
-        if self.share_filled <= 0.5 or self.holds(_is_time):
+        if self.share_filled <= 0.5 or self.holds(is_time) or self.holds(is_nameless):
             return False
         recurring = len(set(self.cells)) < len(self.cells) / 3 and not _has_digit(self.heading)
         return recurring and self.fits(r"\d{4,}") if self.numeric else self.fits(r".*\w.*")
@@ -242,11 +251,15 @@ class Recogniser:
 
     def _unnamed_quantity(self, item: _Column) -> _Column | None:
         """A guess, or None if the only other numbers are prices and the numbers of receipts."""
-        numeric = [x for x in self.others if x.numeric and x is not item]
-        known = all(x.mentions(f"{words.PRICE}|{words.SERIAL}") for x in numeric)
+        rest = [x for x in self.others if x is not item and not x.mentions(words.SERIAL)]
+        known = all(x.mentions(words.PRICE) for x in rest if x.numeric)
         if not known or _hinting("quantity", self.columns):
             whole = filter(lambda x: not any(map(has_cents, x.cells)), self._amounts())
             return self._guess("quantity", [x for x in whole if x is not item])
+        for x in rest:  # quantities that were lost leave errors, or else nothing beside the item
+            lost = x.holds(is_error) or (len(rest) == 1 and all(map(lacks_figure, x.cells)))
+            if lost and not x.mentions(f"{words.DESCRIPTIVE}|{words.MONEY}"):
+                return x
         self.settings.warn(
             f"{self.grid.header}: no column holds quantities, so each line counts as one unit; if "
             "one does, give --column quantity=HEADING"
@@ -349,7 +362,3 @@ def _are_serial(column: _Column) -> bool:
 
 def _has_digit(cell: Cell) -> bool:
     return bool(re.search(r"\d", str(cell)))
-
-
-def _is_time(cell: Cell) -> bool:
-    return bool(TIME.match(str(cell))) or words.says(words.SHIFT, cell)

@@ -9,7 +9,7 @@ import numpy as np
 from ..._arrays import Floats
 from ...cells import words
 from ...cells.grid import Cells, Mask, each, indices, numbered, some
-from ...cells.numbers import decimal_mark, is_error
+from ...cells.numbers import decimal_mark, is_error, is_nameless, lacks_figure
 from ...cells.words import mentions, says
 from .calendars import Days
 from .dates import period_number, unit_named
@@ -33,14 +33,14 @@ class Lines(Source):
         self.names, items = numbered(names)
         rows = np.flatnonzero(~self._totals(periods == 0, labels, items, units))
         kept = rows[self.kept[rows]]
-        units[kept] = self.fill_blanks(cells[kept], units[kept])
+        in_full = len(set(np.unique(periods[kept], return_counts=True)[1])) == 1  # as a table is
+        units[kept] = self.fill_blanks(cells[kept], units[kept], in_full)
         self.shifted = (grid.beyond() != "").any(axis=1) & bool(grid.delimiter)
-        nameless = np.array([not x or is_error(x) for x in self.names])[items]
-        returned = (units < 0) | self._marked_as_returns()
+        nameless = np.array(list(map(is_nameless, self.names)))[items]
         units[self.shifted | nameless | (periods == 0)] = np.inf
         column = np.select([nameless, periods == 0], [item, date], quantity or 0)
         found = records(units, np.arange(len(units)), column, periods, items)
-        found["returned"] = returned
+        found["returned"] = self._marked_as_returns()
         return found if len(rows) == len(found) else found[rows]
 
     def _filled_down(self, column: int, other: int) -> Cells:
@@ -69,20 +69,17 @@ class Lines(Source):
         evidence = np.append(cells, grid.cells[:1000, money])[:, None]
         self.mark = decimal_mark(evidence, grid.delimiter, self.settings)
         units = self.figures(cells)
-        if np.isnan(units).all():
+        if not np.isfinite(units).any() and all(is_error(x) or lacks_figure(x) for x in cells):
             raise ValueError(
                 f"{grid.header}: column {grid.headings[column]!r} is empty, or has no figures; "
                 "export the quantities, or give --column quantity=HEADING"
             )
-        if self.settings.where and self.kept.any() and (units[self.kept] < 0).all():  # a ledger
-            self.settings.warn("the lines that are kept are all negative, and are read as sales")
-            return cells, np.where(np.isinf(units), units, -units)
         return cells, units
 
     def _periods(self, labels: Cells, heading: str) -> Days:
         """Each line's date, or else its period's number plus 1."""
         days = self.dates(labels, heading)
-        if np.mean(days[self.kept] > 0) > 0.5 or not self.kept.any():
+        if not self.kept.any() or np.mean(days[self.kept] > 0) > 0.5:
             return days
         numbers: Days = each(period_number, labels, int) + 1
         if np.mean(numbers > 0) > 0.5:

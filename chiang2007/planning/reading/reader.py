@@ -32,12 +32,9 @@ def read(
     for warning in interest_rate(values):
         settings.warn(warning)
     _check_sheets(chain(items or (), *history), settings)
-    sold = [_history_sheet(file, settings, file is items) for file in history]
-    listed = (
-        []
-        if items is None
-        else [_items_sheet(items, sold, settings, id(items) in map(id, history))]
-    )
+    sold = _with_rows([_history_sheet(x, settings, x is items) for x in history], settings)
+    shared = any(file is items for file in history)
+    listed = [] if items is None else [_items_sheet(items, sold, settings, shared)]
     _check_columns(settings, listed, sold)
     rows = read_items(listed[0], settings, values, bool(sold)) if listed else None
     return rows, _history(sold, rows, settings, defaults) if sold else None
@@ -93,6 +90,8 @@ def _history_sheet(file: File, settings: Settings, shared: bool) -> Grid:
         named = len({plain(heading) for heading in grid.headings} & set(NAMES))
         return named < 3 and len(grid.cells) > 0 and each(is_number, grid.cells[:50]).mean() > 0.1
 
+    if file and not any(len(grid.cells) for grid in file):
+        return file[0]  # `_with_rows` names it
     found = _headed(file, headers.history_header, headers.OF_HISTORY)
     return _choose(found, suits, settings, shared)
 
@@ -104,7 +103,18 @@ def _items_sheet(file: File, sold: list[Grid], settings: Settings, shared: bool)
     if file and not shared and all(_is_history(grid, sold, settings) for grid in file):
         raise ValueError(f"{file[0].name} holds past sales, but is given as the items; {SEVERAL}")
     found = _headed(file, lambda grid: headers.items_header(grid, settings), headers.OF_ITEMS)
-    return _choose(found, suits, settings, shared)
+    grid = _choose(found, suits, settings, shared)
+    return grid if grid.framed else _with_rows([grid], settings)[0]
+
+
+def _with_rows(grids: list[Grid], settings: Settings) -> list[Grid]:
+    """Leave out the empty ones among several files."""
+    filled = [grid for grid in grids if len(grid.cells)]
+    if empty := some(grid.name for grid in grids if not len(grid.cells)):
+        if not filled:
+            raise ValueError(f"{empty} has no rows under its header")
+        settings.warn(f"{empty} has no rows under its header, and is left out")
+    return filled
 
 
 def _is_history(grid: Grid, others: Sequence[Grid], settings: Settings) -> bool:
@@ -144,8 +154,6 @@ def _choose(
     if others:
         names = " and ".join(x.name for x in (grid, *others))
         raise ValueError(f'{names} could each be meant; choose, as in --sheet "{grid.sheet}"')
-    if not len(grid.cells) and (grid.name, grid.framed) != ("items", True):
-        raise ValueError(f"{grid.name} has no rows under its header")
     for caution in grid.cautions:
         settings.warn(f"{grid.name}: {caution}")
     return grid

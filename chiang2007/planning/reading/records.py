@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..._arrays import Floats
 from ...cells.grid import Cells, Grid, Mask, Settings, each
 from ...cells.numbers import currencies, figure, is_dash, is_number
-from .calendars import Calendar, Days, written
+from .calendars import Calendar, Days, without_strays, written
 from .dates import read_dates
 from .layouts import LINES, Layout
 
@@ -69,8 +69,11 @@ class Source(ABC):
         """The number in each cell, as a record holds it."""
         return each(partial(figure, mark=self.mark), cells, float)
 
-    def fill_blanks(self, cells: Cells, figures: Floats) -> Floats:
-        """The figures, with zeros for the blanks and dashes that stand for them."""
+    def fill_blanks(self, cells: Cells, figures: Floats, in_full: bool = True) -> Floats:
+        """The figures, with zeros for the blanks and dashes that stand for them.
+
+        Only a file that lists every item in every period, `in_full`, needs a sign for zero.
+        """
         blank, dash, say = cells == "", each(is_dash, cells), self.settings
         if money := next(filter(currencies, filter(is_number, dict.fromkeys(cells.flat))), None):
             say.warn(f"{money} is money, but is read as units sold; export quantities instead")
@@ -83,15 +86,16 @@ class Source(ABC):
         if dash.any():
             say.warn(f"{dash.sum()} dash(es) are taken as missing, as the file has zeros; {advice}")
         elif blank.any() and 0 not in figures:
-            notify = say.warn if blank.sum() >= max(5, blank.size / 50) else say.tell
-            notify(f"{blank.sum()} blank(s) are taken as missing, but the file has no 0; {advice}")
+            notify = say.warn if in_full and blank.sum() >= max(5, blank.size / 50) else say.tell
+            doubt = ", but the file has no 0" if in_full else ""
+            notify(f"{blank.sum()} blank(s) are taken as missing{doubt}; {advice}")
         return figures
 
     def dates(self, labels: Cells, heading: str) -> Days:
         """The date of each label, or 0. All are 0 if swapping day and month would move sales."""
         readings = read_dates(labels, heading, self.settings.date_order)
         if len(readings) == 1:
-            return readings[0]
+            return without_strays(readings[0])
         k = np.argmax(readings[0] != readings[1])
         doubt = (
             f"day and month could be swapped: {labels[k]} may be {written(readings[0][k])} or "

@@ -13,10 +13,11 @@ import numpy as np
 
 from ..._arrays import Ints
 from ..._checks import InputError, non_negative
-from ...cells.grid import OVERFLOW, Cell, Cells, Mask, Settings, each, indices, some
-from ...cells.numbers import figure, is_ambiguous, is_error, is_number, number
+from ...cells.grid import OVERFLOW, SAMPLE, Cell, Cells, Mask, Settings, each, indices, mostly, some
+from ...cells.numbers import figure, is_ambiguous, is_error, is_nameless, is_number, number
 from ...cells.words import folded
 from ..inputs import WARNING
+from .calendars import Days, evident_unit
 from .layouts import LINES, ROW_PER_ITEM, ROW_PER_PERIOD
 from .records import Records, Source
 
@@ -28,6 +29,7 @@ class Sales:
 
     Attributes:
         records: What is left, with an item numbered alike in every file.
+        spare: The headings of the columns that are not used.
         spans: The periods that each file mentions.
         periods: Those of `records`, and of the sales that --where leaves out.
         listed: Whether each of `names` is an item's, and has a row that --where keeps.
@@ -38,16 +40,14 @@ class Sales:
 
     def __init__(self, sources: Sequence[Source], settings: Settings) -> None:
         self.sources, self.name = sources, some((x.grid.name for x in sources), 3)
-        self.say, self.by_line = (
-            settings.about(self.name),
-            LINES in (x.layout.kind for x in sources),
-        )
+        self.say = settings.about(self.name)
+        self.by_line = any(x.layout.kind == LINES for x in sources)
         self.warn = settings.warn  # for a message that names its own file
         self.errors: dict[str, str] = {}
         self.notes: dict[str, list[str]] = defaultdict(list)
-        others = self._join([source.read() for source in sources])
+        others, undoing = self._join([source.read() for source in sources])
         self._count_repeats_once()
-        self._cancel()
+        self._cancel(undoing)
         self._drop_bad()
         self._drop_returns()
         self.periods = np.union1d(self.records["period"], others).astype(np.int64)
@@ -82,21 +82,64 @@ class Sales:
             self.records["units"][chosen] = units
             self.records = self.records[~chosen | in_table[self.records["file"]]]
 
-    def _join(self, read: list[Records]) -> Ints:
-        """Keep the records that --where does. Returns the periods of the other sales."""
-        if len(read) > 1 and any(
-            not x.placed or bool(x.unit) != bool(self.sources[0].unit) for x in self.sources
-        ):
-            raise ValueError(f"{self.name}: several files can be joined only by dates; add them")
+    def _join(self, read: list[Records]) -> tuple[Ints, Records]:
+        """Keep the records that --where does. Of the others, returns the periods and negatives."""
         self._number_items(read)
-        self.spans = [np.unique(x["period"][(x["period"] > 0) & ~x["returned"]]) for x in read]
+        headings = (x.grid.headings[i] for x in self.sources for i in x.spare)
+        self.spare = list(dict.fromkeys(filter(None, headings)))
         kept = np.concatenate([x.kept[y["row"]] for x, y in zip(self.sources, read, strict=True)])
-        every = np.concatenate(read)
-        self.records = every[kept]
         if not kept.any():
             raise ValueError(f"{self.name}: only totals or remarks are left; export the sales")
-        self.listed = (self._sum(None) > 0) & [bool(x) and not is_error(x) for x in self.names]
-        return every["period"][~kept & ~every["returned"] & (every["period"] > 0)]  # type: ignore[no-any-return]
+        every = np.concatenate(read)
+        if ledger := self.by_line and self._is_ledger(every[kept]):
+            every["units"][np.isfinite(every["units"])] *= -1
+        if self.by_line:
+            every["returned"] |= every["units"] < 0
+        self.spans = list(map(_dated, np.split(every, np.cumsum(list(map(len, read)))[:-1])))
+        self._check_periods()
+        self.records = every[kept]
+        self.listed = (self._sum(None) > 0) & [not is_nameless(x) for x in self.names]
+        undoing = ~kept & (every["units"] < 0) & (not ledger)  # a receipt cancels no issue
+        return _dated(every[~kept]), every[undoing]
+
+    def _is_ledger(self, lines: Records) -> bool:
+        """Whether the sales are the negative lines. A quarter is too many for returns."""
+        negative = (lines["units"] < 0) & ~lines["returned"]
+        if (share := negative.mean()) <= 0.25:
+            return False
+        step = len(lines) // SAMPLE + 1
+        flag = self._flag_for(lines[::step], negative[::step])
+        many = "most" if share > 0.5 else "many"
+        said = f"{many} quantities are negative, as the issues in a stock ledger are"
+        if share > 0.5 and (flag or self.say.where):
+            self.say.warn(f"{said}, so those are read as the sales" + (flag and f" ({flag})"))
+            return True
+        if flag or share > 0.5:
+            remedy = f"give {flag}" if flag else "change their sign"
+            self.say.warn(f"{said}, but are taken for returns; if they are the sales, {remedy}")
+        return False
+
+    def _flag_for(self, lines: Records, chosen: Mask) -> str:
+        """The --where that keeps most of the chosen lines and hardly any others, if one does."""
+        for heading in self.spare if chosen.sum() > 2 else ():
+            cells = self.cells(lines, heading)
+            kept = cells == (value := Counter(cells[chosen]).most_common(1)[0][0])
+            if mostly(kept[chosen]) and kept[~chosen].sum() < (~chosen).sum() / 10:
+                return where_flag(f"{heading}={value}")
+        return ""
+
+    def _check_periods(self) -> None:
+        """Files can be joined if they say when their periods are, and those are of one length."""
+        units, dated = {}, {not x.unit for x in self.sources}
+        if self.sources[1:] and (len(dated) > 1 or not all(x.placed for x in self.sources)):
+            raise ValueError(f"{self.name}: several files can be joined only by dates; add them")
+        for source, days in zip(self.sources, self.spans, strict=True):
+            unit = source.unit or evident_unit(days, 3 if source.layout.kind == LINES else 2)
+            if unit != "period":
+                units[unit] = f"{source.grid.name} has {unit}s"
+        if len(units) > 1:
+            found = " and ".join(units.values())
+            raise ValueError(f"{found}, which cannot be joined; export them with the same periods")
 
     def _number_items(self, read: Sequence[Records]) -> None:
         """Give an item one number in all files, whatever its case or the coding of its accents."""
@@ -151,8 +194,7 @@ class Sales:
     def _contents(self, records: Records) -> frozenset[object]:
         """What some lines of one file say, in the columns that all files have, in any order."""
         source, records = self.sources[records["file"][0]], records[abs(records["units"]) > 0]
-        headings = {source.grid.headings[i] for i in source.spare} - {""}
-        common = sorted(headings.intersection(*(x.grid.headings for x in self.sources)))
+        common = [x for x in self.spare if all(x in y.grid.headings for y in self.sources)]
         details = [
             each(partial(_value, mark=source.mark), self.cells(records, x), object) for x in common
         ]
@@ -162,17 +204,18 @@ class Sales:
         )
         return frozenset(Counter(lines).items())
 
-    def _cancel(self) -> None:
-        """Take out each outlying quantity that a negative one of the same size undoes."""
-        cancelled = np.zeros(len(self.records), bool)
-        for count, pair in enumerate(_cancellations(self.records)):
-            (sale, undoing), cancelled[pair] = self.records[pair], True
+    def _cancel(self, unkept: Records) -> None:
+        """Take out each outlying quantity that a negative one undoes, even an `unkept` one."""
+        records = np.concatenate([self.records, unkept]) if len(unkept) else self.records
+        cancelled = np.zeros(len(records), bool)
+        for count, pair in enumerate(_cancellations(records)):
+            (sale, undoing), cancelled[pair] = records[pair], True
             name, units = self.names[sale["item"]], f"{sale['units']:.15g} units"
             note = f"{units} on {self._place(sale)} are cancelled by {self._place(undoing)}"
             self.notes[name].append(f"{note}, so both are left out")
             if count < _NAMED:
                 self.say.tell(f"item {name}: {self.notes[name][-1]}")
-        self._discard(cancelled, 0)
+        self._discard(cancelled[: len(self.records)], 0)
 
     def _drop_bad(self) -> None:
         """A bad cell costs that cell, unless so many are bad that something was misunderstood."""
@@ -217,7 +260,7 @@ class Sales:
         cell = source.grid.cells[record["row"], record["column"]]
         if source.shifted[record["row"]]:
             return f"{source.grid.place(record['row'])}: {OVERFLOW}"
-        problem = InputError("date", cell, "give a date, such as 2026-03-02")
+        problem = InputError("date", cell, "give a date, such as 2026-03-02, near the others")
         if record["column"] == source.layout.item:
             problem = InputError("item", cell, "give a name or a code, or --column item=HEADING")
         elif record["period"]:
@@ -238,8 +281,16 @@ class Sales:
         self._discard(returned, 0)
         if not len(self.records):
             raise ValueError(f"{self.name}: each line is a return or is bad; give positive sales")
-        if count > len(self.records):
-            self.say.warn("most quantities are negative; if sales, change their sign")
+
+
+def where_flag(condition: str) -> str:
+    """The flag for a condition, as a shell takes it."""
+    return "--where " + re.sub(r"(.*[^\w=.-].*)", r'"\1"', condition)
+
+
+def _dated(records: Records) -> Days:
+    """The periods in which some records have a sale."""
+    return np.unique(records["period"][(records["period"] > 0) & ~records["returned"]])
 
 
 def _groups(chosen: Ints, keys: Ints) -> list[Ints]:

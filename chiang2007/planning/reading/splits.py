@@ -3,39 +3,55 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
-from ..._arrays import Ints
+from ..._arrays import Floats, Ints
 from ..._checks import InputError
 from ...cells import words
-from ...cells.grid import Cells, Grid, Mask, heading_index, mostly, numbered, some
-from ...cells.numbers import amount, has_cents, is_number
+from ...cells.grid import (
+    SAMPLE,
+    Cell,
+    Cells,
+    Grid,
+    Mask,
+    Settings,
+    heading_index,
+    mostly,
+    numbered,
+    some,
+)
+from ...cells.numbers import amount, currencies, has_cents, is_number
 from ...cells.words import folded, mentions, plain, says
-from .dates import is_moment
+from .calendars import written
+from .dates import is_date, is_time
 from .records import Records
-from .sales import Sales
+from .sales import Sales, where_flag
 
-_FEW = 40  # values, past which a column lists customers or receipts, and not kinds of sale
+_FEW, _MANY = 40, 100  # values, past which a column lists customers or receipts
+_TIMES = 4  # a busy day seldom multiplies the size of a line by as much
+_STAMP = "(a date)"
 
 
-def rows_kept(grids: Sequence[Grid], where: Sequence[str]) -> list[Mask]:
+def rows_kept(grids: Sequence[Grid], settings: Settings) -> list[Mask]:
     """The rows of each file that have, in each column named, an `=` value and no `!=` value."""
     conditions: dict[str, list[re.Match[str]]] = {}
-    for text in where:
+    for text in settings.where:
         if not (condition := re.fullmatch(r"\s*(.+?)\s*(!?=)\s*(.*?)\s*", text)):
             raise InputError("--where", text, "give HEADING=VALUE or HEADING!=VALUE")
         conditions.setdefault(plain(condition[1]), []).append(condition)
-    ends = np.cumsum([len(grid.cells) for grid in grids])
-    kept = np.ones(ends[-1], bool)
+    sizes = [len(grid.cells) for grid in grids]
+    kept = np.ones(sum(sizes), bool)
     for same in conditions.values():
-        values, codes = numbered(np.concatenate([_column(grid, same[0][1]) for grid in grids]))
+        columns = _columns(grids, same[0][1], settings)
+        values, codes = numbered(np.concatenate(columns))
         known = f"column {same[0][1]!r} has {some(map(_shown, values), 20)}"
-        kept &= _allowed(values, same, known)[codes]
+        has_column = np.repeat([len(x) > 0 for x in columns], sizes)
+        kept[has_column] &= _allowed(values, same, known)[codes]
         if not kept.any():
-            raise InputError("--where", ", ".join(where), f"no row is left; {known}")
-    return np.split(kept, ends[:-1])
+            raise InputError("--where", ", ".join(settings.where), f"no row is left; {known}")
+    return np.split(kept, np.cumsum(sizes)[:-1])
 
 
 def _allowed(values: list[str], conditions: list[re.Match[str]], known: str) -> Mask:
@@ -48,11 +64,15 @@ def _allowed(values: list[str], conditions: list[re.Match[str]], known: str) -> 
     return (wanted | ~wanted.any()) & ~unwanted
 
 
-def _column(grid: Grid, heading: str) -> Cells:
-    if (index := heading_index([heading], grid.headings)) is None:
-        known = some(filter(None, grid.headings), 20)
-        raise InputError("--where", heading, f"{grid.name} has no such column; choose from {known}")
-    return grid.cells[:, index]
+def _columns(grids: Sequence[Grid], heading: str, settings: Settings) -> list[Cells]:
+    """Each file's cells under a heading, or no cells if only other files have it."""
+    found = [(grid, heading_index([heading], grid.headings)) for grid in grids]
+    if lacking := [grid for grid, index in found if index is None]:
+        name, known = some(x.name for x in lacking), some(filter(None, lacking[0].headings), 20)
+        if len(lacking) == len(grids):
+            raise InputError("--where", heading, f"{name} has no such column; choose from {known}")
+        settings.warn(f"{name} has no column {heading!r} for --where, so all its rows are kept")
+    return [np.empty(0, object) if i is None else grid.cells[:, i] for grid, i in found]
 
 
 def _plain(value: str) -> str:
@@ -66,44 +86,64 @@ def _shown(value: str) -> str:
 
 def name_splits(sales: Sales) -> None:
     """Name the columns whose values divide an item's lines, since those were added together."""
-    records, say = sales.records, sales.say
-    lines = records[np.diff(records["file"] * 2.0**32 + records["row"], prepend=-1) != 0]
     found = []
-    for heading in _candidates(sales, lines[:2000]):
-        values, codes = numbered(sales.cells(lines, heading))
+    for heading, values, codes, lines in _candidates(sales):
         if _determines(lines["item"], codes):  # it describes the item
             continue
-        shares = _shares(heading, values, codes)
+        shares = _shares(heading, values, codes, lines["item"])
         if says(words.STORE, heading):
-            say.warn(
+            sales.say.warn(
                 f"column {heading!r} names {len(values)} stores ({some(values)}), whose sales are "
                 f"added up; if each keeps its own stock, plan each ({shares})"
             )
-        elif _are_kinds(heading, values, codes, lines) and not _of_the_day(codes, lines, sales):
+        elif heading in sales.names or (  # a table's column that may be an item or a store
+            _are_kinds(heading, values, codes, lines)
+            and (not _of_the_day(codes, lines, sales) or _is_no_day(heading, codes, lines))
+        ):
             found.append(f"column {heading!r} ({shares})")
     if found:
-        say.tell(
+        sales.say.tell(
             f"lines were added together though they differ in {', and in '.join(found)}. If only "
             "some are the sales to plan for, keep them with that flag, or leave some out with !="
         )
 
 
-def _candidates(sales: Sales, sample: Records) -> Iterator[str]:
-    """The unused columns of stores or of few values, but for those that --where picks from."""
+def _candidates(sales: Sales) -> Iterator[tuple[str, list[str], Ints, Records]]:
+    """The unused columns of few values, `numbered`, with the lines of the files that have them.
+
+    A column that is blank or else a date, as "Cancelled at" is, has two values.
+    """
+    records = sales.records
+    every = records[np.diff(records["file"] * 2.0**32 + records["row"], prepend=-1) != 0]
     picked = {plain(x.partition("=")[0]) for x in sales.say.where if "!=" not in x}
-    for heading in dict.fromkeys(x.grid.headings[i] for x in sales.sources for i in x.spare):
-        few = says(words.STORE, heading) or len(set(sales.cells(sample, heading))) <= _FEW
-        if few and plain(heading) not in ("", *picked):
-            yield heading
+    for heading in (x for x in sales.spare if plain(x) not in picked):
+        has = np.array([heading in x.grid.headings for x in sales.sources])
+        lines = every if has.all() else every[has[every["file"]]]
+        sample = set(sales.cells(lines[:SAMPLE], heading))
+        if "" in sample and mostly(map(is_date, sample - {""})):
+            yield heading, *numbered(sales.cells(lines, heading), lambda x: x and _STAMP), lines
+        elif sample and (says(words.STORE, heading) or _are_few(heading, sample, len(lines))):
+            yield heading, *numbered(sales.cells(lines, heading)), lines
 
 
-def _shares(heading: str, values: list[str], codes: Ints) -> str:
-    """Each value's share of the lines, from the commonest down, and the flag that keeps that."""
+def _are_few(heading: str, values: Collection[Cell], lines: int) -> bool:
+    """Whether values could be kinds of sale. Names may be more, if each is on ten lines."""
+    named = not mentions(words.SERIAL, heading) and len(values) <= min(_MANY, lines / 10)
+    return len(values) <= min(_FEW, lines - 1) or (named and not mostly(map(is_number, values)))
+
+
+def _shares(heading: str, values: list[str], codes: Ints, items: Ints) -> str:
+    """Each value's share of the lines, from the commonest down, and the flag that keeps that.
+
+    If that value is of one item alone, the flag leaves out the rarest instead.
+    """
     shares = np.bincount(codes) / len(codes)
     order = np.argsort(-shares, kind="stable")
     listed = some((f"{_shown(values[k])}: {_percent(shares[k])}" for k in order), 12)
-    condition = f"{heading}={values[order[0]]}"
-    return f"{listed}; --where " + re.sub(r"(.*[^\w=.-].*)", r'"\1"', condition)
+    usual, rarest = values[order[0]], values[order[-1]]
+    loses_items = np.ptp(items) and _determines(codes, items)
+    condition = f"!={rarest}" if loses_items or usual == _STAMP else f"={usual}"
+    return f"{listed}; {where_flag(heading + condition)}"
 
 
 def _percent(share: float) -> str:
@@ -113,13 +153,23 @@ def _percent(share: float) -> str:
 def _are_kinds(heading: str, values: list[str], codes: Ints, lines: Records) -> bool:
     """Whether a column has a few kinds of line, and not times, quantities or money."""
     other = says(f"{words.CALENDAR}|{words.ANY_QUANTITY}", heading)
-    if other or len(values) > min(_FEW, len(lines) - 1) or mostly(map(is_moment, values)):
+    times = mostly(is_date(x) or is_time(x) for x in values)
+    if other or times or not _are_few(heading, values, len(lines)):
         return False
-    if not mostly(map(is_number, values)):
+    return not (mostly(map(is_number, values)) and _is_money(heading, values, codes, lines))
+
+
+def _is_money(heading: str, values: list[str], codes: Ints, lines: Records) -> bool:
+    """Whether numbers are amounts or prices. Sizes have decimals too, but the items share them."""
+    items, amounts = lines["item"], np.array([amount(x, ".") for x in values])
+    prices = (amounts[codes] / lines["units"].clip(1e-9)).round(6)
+    if mentions(words.MONEY, heading) or _determines(items, prices):
         return True
-    prices = np.array([amount(x, ".") for x in values])[codes] / lines["units"].clip(1e-9)
-    money = mentions(words.MONEY, heading) or any(map(has_cents, values))
-    return not (money or _determines(lines["item"], prices.round(6)))
+    seen = np.zeros((items.max() + 1, len(values)), bool)
+    seen[items, codes] = True
+    shared = seen.mean(axis=1)[items].mean() > 0.6
+    as_prices = mostly(currencies(x) or re.search(r"[1-9]\d*[.,]\d\d$", x) for x in values)
+    return any(map(has_cents, values)) and (as_prices or not shared)
 
 
 def _of_the_day(codes: Ints, lines: Records, sales: Sales) -> bool:
@@ -128,6 +178,40 @@ def _of_the_day(codes: Ints, lines: Records, sales: Sales) -> bool:
     alone = sales.by_line and len(days) < 1.2 * len(np.unique(days))  # any column has, then
     daily = _determines(days % 7 if alone else days, codes)
     return bool(np.ptp(days)) and (daily or _determines(codes, days))
+
+
+def _is_no_day(heading: str, codes: Ints, lines: Records) -> bool:
+    """Whether values that have dates of their own still seem to be kinds of line.
+
+    A stocktake or a new unit brings quantities of another size. And unlike the weather or the
+    month, a status may give way to another for good, within a month.
+    """
+    days, sold = lines["period"], lines["units"] > 0
+    first = codes == codes[days.argmin()]
+    end, start = days[first].max(), days[~first].min()
+    gives_way = codes.max() == 1 and end < start and written(end)[:7] == written(start)[:7]
+    return not mentions(words.FLAG, heading) and (
+        gives_way or _differ_in_size(codes[sold], lines[sold])
+    )
+
+
+def _differ_in_size(codes: Ints, lines: Records) -> bool:
+    """Whether some value's quantities are `_TIMES` above or below the commonest's, item for item.
+
+    The geometric means are compared, and must also be three standard errors apart.
+    """
+
+    def means(keys: Ints, logs: Floats) -> Floats:
+        return np.asarray(np.bincount(keys, logs) / np.bincount(keys).clip(1), float)
+
+    if not len(lines):
+        return False
+    logs, counts = np.log(lines["units"]), np.bincount(codes)
+    logs -= means(lines["item"], logs)[lines["item"]]
+    levels = means(codes, logs)
+    error = np.std(logs - levels[codes]) / np.sqrt(counts.clip(1))
+    apart = abs(levels - levels[counts.argmax()])[counts > 0]
+    return bool(np.any(apart > np.maximum(np.log(_TIMES), 3 * error[counts > 0]) + 1e-9))
 
 
 def _determines(keys: Ints, values: Cells) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 from ..._arrays import Floats, Ints
 from ...cells import words
 from ...cells.grid import OVERFLOW, Cell, Cells, Mask, Notify, each, indices, mostly, numbered, some
-from ...cells.numbers import decimal_mark, figure, is_error, is_number, lacks_figure
+from ...cells.numbers import decimal_mark, figure, is_nameless, is_number, lacks_figure
 from ...cells.words import mentions, says
 from . import dates
 from .calendars import Days
@@ -97,9 +97,11 @@ class Table(Source):
         labels = self.periods.labels
         chosen = self.settings.mapped("quantity", labels.tolist())
         other = other_measures(labels, self._cells()[:, :200], chosen)
-        flags = f'--layout {ROW_PER_ITEM} --column quantity="{some(labels[other][:1])}"'
+        first = some(labels[other][:1])
+        flags = f'give --layout {ROW_PER_ITEM} --column quantity="{first}"'
+        remedy = "delete the columns that were read" if first in labels[~other] else flags
         message = "left out, as a second figure for the same periods: {}; if that is the units sold"
-        self.periods.drop(other, lambda x: self.settings.warn(f"{x}, give {flags}"), message)
+        self.periods.drop(other, lambda x: self.settings.warn(f"{x}, {remedy}"), message)
 
     def _drop_non_periods(self) -> Days:
         """Leave out totals and whatever else is no period. Returns the dates, or else zeros."""
@@ -152,29 +154,23 @@ class Table(Source):
         other[other] = ~each(is_number, cells[:, other]).any(axis=0)
         if self.turned:  # an empty row is the name of a group, or a remark
             other |= (cells == "").all(axis=0) & ((names == "") | (self.settings.blank != "zero"))
-        stores = each(self._is_store, names) & (not self.turned)
+        picked = each(self.settings.filters, names) & (not self.turned)
+        stores = picked | (each(partial(says, words.STORE), names) & (not self.turned))
         headed, calendar = each(partial(says, words.CALENDAR), names) | stores, np.zeros_like(other)
         near = np.isin(np.arange(len(names)), [*range(8), len(names) - 1]) & (len(names) > 1)
-        periods = days if days.any() else labels
+        periods, splits = days if days.any() else labels, np.zeros_like(other)
         for k in indices(headed | near):
             steady = headed[k] and dates.is_calendar(cells[:, k])
             calendar[k] = steady or dates.keeps_time(cells[:, k], labels, days)
-            other[k] |= calendar[k] or self._splits(names[k], cells[:, k], periods, headed[k])
+            splits[k] = not self.turned and _splits(cells[:, k], periods, headed[k])
+        other |= calendar | (splits & headed) | picked
+        # Under any other heading it may as well be an item, so it is planned, and also named.
+        self.spare = self.items.index[splits].tolist()
         self.by_store = bool((other & stores).any())
         self.items.drop(other, self.settings.tell, "not used, holding no sales: {}")
         if not self.turned:
             self._doubt_columns(self.items.labels, cells[:, ~other])
         return [(names[k], cells[:, k]) for k in indices(calendar & ~stores)]
-
-    def _is_store(self, heading: str) -> bool:
-        return says(words.STORE, heading) or self.settings.filters(heading)
-
-    def _splits(self, heading: str, cells: Cells, periods: Cells, headed: bool) -> bool:
-        """Whether a column of figures numbers the stores or shifts that share a period."""
-        values, rows = len(set(cells)), max(Counter(periods.tolist()).values())
-        one_each = values == rows and len(set(zip(cells, periods, strict=True))) == len(cells)
-        few = rows > 1 and values < len(cells) / 4 and (one_each or (headed and "0" not in cells))
-        return not self.turned and (few or self.settings.filters(heading))
 
     def _doubt_columns(self, names: Cells, cells: Cells) -> None:
         """Name the columns that are taken for items, though they seem to be something else."""
@@ -195,7 +191,7 @@ class Table(Source):
         self.mark = decimal_mark(cells, grid.delimiter, say)
         units = self.figures(cells)
         total = total_items(self.items.labels.tolist(), units, say)
-        nameless = (self.items.labels == "") | each(is_error, self.items.labels)
+        nameless = each(is_nameless, self.items.labels)
         unheaded = (
             self.items.index[nameless & ~total] >= len(grid.headings) - grid.beyond().shape[1]
         )
@@ -254,16 +250,15 @@ class Table(Source):
 
     def _records(self, units: Floats, periods: Ints) -> Records:
         """The records, with a warning if the rows that are kept give a period twice."""
-        self.names, (row, column) = (
-            list(self.items.labels),
-            np.ix_(self.periods.index, self.items.index),
-        )
+        self.names = list(self.items.labels)
+        row, column = np.ix_(self.periods.index, self.items.index)
         name, count = Counter(self.names).most_common(1)[0]
         if self.turned:
             row, column = column, row
         elif count > 1:
             raise ValueError(f"{self.grid.header}: {count} columns are headed {name!r}; keep one")
-        self.spare = sorted(set(range(len(self.grid.headings))) - {*column.flat, *self.layout})
+        unused = set(range(len(self.grid.headings))) - {*column.flat, *self.layout}
+        self.spare = sorted(unused.union(self.spare))
         given = periods if self.turned else periods[self.kept[row.ravel()]]
         if len(given) > len(set(given)):
             self.settings.warn(
@@ -273,6 +268,13 @@ class Table(Source):
         units = np.where(self.shifted[row], np.inf, units)
         found = records(units, row, column, periods[:, None], np.arange(len(self.names)))
         return (found.T if self.turned else found).ravel()
+
+
+def _splits(cells: Cells, periods: Cells, headed: bool) -> bool:
+    """Whether a column of figures could number the stores or shifts that share a period."""
+    values, rows = len(set(cells)), max(Counter(periods.tolist()).values())
+    one_each = values == rows and len(set(zip(cells, periods, strict=True))) == len(cells)
+    return rows > 1 and values < len(cells) / 4 and (one_each or (headed and "0" not in cells))
 
 
 def _usual(labels: Cells, has_number: Mask) -> Mask:
@@ -292,4 +294,4 @@ def _is_word(cell: Cell) -> bool:
     """Whether a cell is text, as opposed to a figure that is good, bad or absent."""
     if is_number(cell) or lacks_figure(cell):
         return False
-    return dates.is_moment(cell) or not re.match(r"[=#]|-?\d", str(cell))
+    return dates.is_date(cell) or dates.is_time(cell) or not re.match(r"[=#]|-?\d", str(cell))
