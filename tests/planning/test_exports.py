@@ -323,6 +323,8 @@ def test_names_that_only_look_like_errors_are_items(plan, clean):
     for rows in LINES, TABLE:
         run = plan([[names.get(x, x) for x in row] for row in rows])
         assert run.plans == {names[x]: policy for x, policy in clean.items()}
+    items = [["item", "demand_mean"], ["#WOW!", 3], ["#REF!", 3]]
+    assert [bool(row["S"]) for row in plan("items.csv", items=items).rows] == [True, False]
 
 
 def test_no_flag_is_offered_for_a_heading_that_stands_twice(plan):

@@ -12,7 +12,7 @@ import numpy as np
 from ..._checks import InputError
 from ...cells import words
 from ...cells.grid import OVERFLOW, Cell, Grid, Settings, some, width
-from ...cells.numbers import amount, currencies, decimal_mark, is_error
+from ...cells.numbers import amount, currencies, decimal_mark, is_nameless
 from ...cells.words import folded, plain, says
 from ..columns import COLUMNS, NAMES, cell_value, checked
 from ..inputs import WARNING, ItemRow, Items
@@ -81,7 +81,7 @@ def _row(grid: Grid, row: int, columns: Mapping[str, int], mark: str | None) -> 
     if not grid.framed and (end := width(grid.cells[row])) > width(grid.headings):
         return ItemRow(name, place, error=f"{place}, column {end}: {OVERFLOW}")
     try:
-        if is_error(name):
+        if name and is_nameless(name):
             raise InputError("item", name, "a spreadsheet's error; give a name or a code")
         values = checked({k: cell_value(k, cell, mark) for k, cell in cells.items() if cell != ""})
     except InputError as error:
