@@ -114,3 +114,8 @@ def test_without_scipy_a_large_chain_is_estimated_or_refused(monkeypatch):
     assert exact != ch.evaluate(item, policy, exact=False) == pytest.approx(exact, rel=0.005)
     with pytest.raises(ValueError, match=r"SciPy.*exact=False"):
         ch.solve(replace(item, lead_time=3), form=ch.SS)
+
+
+def test_a_cap_lets_a_thin_margin_fill_the_pipeline():
+    best = ch.solve(zipkin(12, 0.6, 1000, discount=0.99), form=ch.CappedSS, exact=False)
+    assert best.cost < 1.05 * best.certificate.lower_bound

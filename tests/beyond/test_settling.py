@@ -42,3 +42,10 @@ def test_simulate_warns_while_the_cost_drifts():
     item = thin(100, 28, 0.5)
     assert "drifting" in ch.simulate(item, ch.SS(284, 285), 15_000).note
     assert ch.simulate(item, ch.SS(520, 521), 15_000).note == ""
+
+
+@pytest.mark.parametrize(("discount", "rival"), [(0.9999, 46), (1 - 2**-53, 42)])
+def test_a_discount_near_1_is_searched_on_long_paths(discount, rival):
+    item = thin(20, 28, 0.4, discount=discount)
+    cost = ch.evaluate(item, ch.SS(rival - 1, rival), exact=False)
+    assert ch.solve(item, form=ch.SS, exact=False).cost < 1.005 * cost

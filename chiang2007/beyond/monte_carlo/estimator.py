@@ -46,7 +46,7 @@ class Simulator:
 
     def __init__(self, item: Item, discount: float) -> None:
         self.item, self.windows = item, Windows(item, discount)
-        self.staggered = discount == 1
+        self.staggered = discount > 1 - 3e-6  # so near 1 that the start counts for nothing
         self._negligible = 1e-8 * mean_demand(item) + 1e-100  # units, yet far above rounding
         kinds = self.windows.kinds
         stocks = np.arange(max(len(window.demand) for window in kinds) + 1)

@@ -56,7 +56,8 @@ def search(simulator: Simulator) -> Rule:
     ranking = Ranking(simulator, simulator.sample(guess, _SCAN, 1, _LONGEST // 2))
     _scan(ranking, guess, spread)
     best = _refined(ranking, _valleys(ranking, guess, spread), steps)
-    slow = simulator.staggered and may_settle_slowly(simulator.windows, best)
+    # Under a steeper discount, the search's own paths already span all that counts.
+    slow = simulator.windows.discount > 0.995 and may_settle_slowly(simulator.windows, best)
     return _after_settling(simulator, best) if slow else best
 
 
@@ -66,11 +67,15 @@ def search_with_cap(simulator: Simulator, rule: Rule) -> Rule:
     mean, spread = significant(mean_demand(item)), _spread(windows)
     deviation = significant(math.sqrt(item.demand.moments(item.periods).variance * item.periods))
     # A good cap is near a cycle's demand, or what a thin margin lets us sell of it, or one lot.
-    caps = [mean + z * deviation for z in (-1, -0.5, -0.2, 0, 0.3, 0.7, 1.5, 2.5)]
-    caps += [share * rule.S / windows.pipeline for share in (0.7, 0.85, 1)]
+    caps = [mean + z * deviation for z in (-2, -1, -0.5, -0.2, 0, 0.3, 0.7, 1.5, 2.5)]
+    caps += [share * rule.S / windows.pipeline for share in (0.7, 0.85, 1, 1.3, 1.7)]
     caps += [share * _span(rule) + k * mean for share, k in ((0.8, 0), (1, 0), (1, 0.5), (1, 1))]
-    reorder = [rule.s + z * spread for z in (0, 0.4, 1)] + [rule.S + spread]
-    scan = [nearest(s, s + span, cap) for s, span, cap in product(reorder, (1, _span(rule)), caps)]
+    starts = list(product([rule.s + z * spread for z in (0, 0.4, 1)] + [rule.S + spread], caps))
+    # With a cap it can pay to fill the pipeline, even where lumps made the rule keep it low.
+    starts += [
+        (min(cap, mean) * windows.pipeline + z * spread, cap) for cap in caps for z in (0, 1)
+    ]
+    scan = [nearest(s, s + span, cap) for s, cap in starts for span in (1, _span(rule))]
     ranking = Ranking(simulator, simulator.sample(rule, _SCAN, 1, _LONGEST // 2))
     best, *others = ranking.rank(scan)
     apart = [p for p in others if abs((p.cap or 0) - (best.cap or 0)) > deviation + _span(rule) / 4]
@@ -108,9 +113,11 @@ class Ranking:
         self, starts: list[Rule], steps: Floats, rounds: int, jumps: Iterable[Rule] = ()
     ) -> list[Rule]:
         """Move from each start to its best neighbour or jump, or else halve its steps."""
-        walks = dict.fromkeys(starts, steps)
+        walks, pipeline = dict.fromkeys(starts, steps), self.simulator.windows.pipeline
         for _ in range(rounds):
-            nearby = {at: [*_neighbours(at, sizes), *jumps] for at, sizes in walks.items()}
+            nearby = {
+                at: [*_neighbours(at, sizes, pipeline), *jumps] for at, sizes in walks.items()
+            }
             self.rank(chain(*nearby.values()))  # all at once, which is quicker
             best = {at: self.rank(nearby[at])[0] for at in walks}
             walks = {
@@ -177,6 +184,8 @@ def _after_settling(simulator: Simulator, best: Rule) -> Rule:
         return best
     rules = [nearest(best.s + k * best.S / 50, best.S + k * best.S / 50) for k in range(-12, 8)]
     staggered, empty = from_both_starts(rules, 4000)
+    if not simulator.staggered:
+        return rules[int(empty.argmin())]
     least = int(staggered.argmin())
     if empty[least] <= 1.03 * staggered[least]:
         return rules[least]
@@ -215,12 +224,15 @@ def _stride(windows: Windows, guess: Rule) -> float:
     return max(significant(mean_demand(windows.item)), _span(guess) / 5)
 
 
-def _neighbours(policy: Rule, steps: Floats) -> list[Rule]:
+def _neighbours(policy: Rule, steps: Floats, pipeline: int) -> list[Rule]:
     """The policy, and those that the three steps shift, widen or narrow, or cap otherwise."""
     shift, width, cap = np.maximum(steps, 1)
     moves = [(0, 0, 0), (shift, shift, 0), (width, 0, 0), (0, width, 0), (shift, shift - width, 0)]
     if policy.cap:
         moves += [(0, 0, cap), (0, cap, cap), (shift, shift, -cap), (-cap / 2, cap / 2, cap)]
+        moves += [
+            (k * cap * pipeline, k * cap * pipeline, k * cap) for k in (1, 4)
+        ]  # a full pipeline
     return [
         nearest(policy.s + k * ds, policy.S + k * dS, policy.cap and policy.cap + k * dc)
         for ds, dS, dc in moves
