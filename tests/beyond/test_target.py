@@ -101,7 +101,7 @@ MEDIUM = {
 
 @pytest.mark.parametrize("item", MEDIUM.values(), ids=MEDIUM)
 def test_an_estimate_meets_the_target_at_nearly_the_least_cost(item, monkeypatch):
-    monkeypatch.setattr("chiang2007.target.QUICK_SECONDS", 0)
+    monkeypatch.setattr("chiang2007.beyond.target.QUICK_SECONDS", 0)
     policy, figures, note = meet_target(item, 0.95, exact=False)
     true = ch.performance(item, policy)
     assert note.startswith("an estimate") and true.fill_rate >= 0.95
