@@ -30,6 +30,8 @@ def zipkin(p, lead_time, demand="poisson"):
 
 
 def tables(*numbers):
+    import pandas  # noqa: F401 - `table` would load it while the clock runs
+
     from chiang2007.paper import table
 
     return lambda: [table(number) for number in numbers]
