@@ -87,7 +87,7 @@ def test_the_readmes_speed_ratios_are_the_benchmarks(root):
     assert len(claims) == 2
     for ratio, peer in claims:
         (row,) = re.findall(rf"^\|.*\| {peer} +\|.*", table, re.M)
-        assert ratio == row.split("|")[-2].split()[0]
+        assert ratio == row.split("|")[-3].strip()
 
 
 def test_the_readmes_links_and_make_targets_exist(root):
