@@ -14,8 +14,9 @@ from ._checks import InputError, whole
 from .beyond import simple_rule, simulation, work
 from .beyond.monte_carlo import estimate
 from .beyond.supplier import Supplier
-from .models import optimal, pricing
+from .models import pricing, renewal
 from .models.item import Item, check_item, lead_times, mean_demand, position_suffices
+from .models.lost_sales import bellman
 from .models.lost_sales.chain import NeedsSciPy
 from .models.policy import NEVER_ORDER, SS, CappedSS, OrderTable, Policy, Rule
 from .models.results import Performance, Solution, joined
@@ -102,10 +103,10 @@ def simulate(
 
 def _solution(item: Item, form: type[Rule] | None, exact: bool) -> Solution:
     if position_suffices(item):
-        best = optimal.solve(item)
+        best = renewal.solve(item)
         return _with_supplier_note(item, best) if len(lead_times(item)) > 1 else best
     capped = form is CappedSS
-    exactly = optimal.solve if form is None else partial(simple_rule.solve, capped=capped)
+    exactly = bellman.solve if form is None else partial(simple_rule.solve, capped=capped)
     if exact:
         work.warn_or_refuse(item, with_rule=form is not None)
         return exactly(item)
@@ -137,8 +138,6 @@ def _priced(
         return exactly(item, policy)
     if item.shortage.loses_sales and policy.s < 0:  # nothing is ordered, so nothing is late
         return exactly(replace(item, lead_time=0), NEVER_ORDER)
-    if policy.cap is None:
-        policy = SS(policy.s, policy.S)
     if exact or not pricing.needs_chain(item, policy):
         return exactly(item, policy)
     if work.prices_quickly(item, policy):

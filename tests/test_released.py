@@ -14,6 +14,7 @@ import json
 import re
 import runpy
 import shlex
+from operator import attrgetter
 from pathlib import Path
 
 import nbformat
@@ -84,8 +85,8 @@ def parameters_of(path):
 def surface(root):
     """What a program can rely on. A later release may add to a list, if ordered at its end."""
     ordered, named = {}, {}
-    methods = ch.SS.order, ch.OrderTable.order, ch.Item.with_periods
-    callables = {x.__qualname__: x for x in methods}
+    methods = "SS.order", "OrderTable.order", "Item.with_periods"
+    callables = {name: attrgetter(name)(ch) for name in methods}
     for prefix, module in ("", ch), ("paper.", paper), ("notebook.", notebook):
         named[f"{prefix}__all__"] = module.__all__
         public = {prefix + name: getattr(module, name) for name in module.__all__}

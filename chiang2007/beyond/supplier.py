@@ -1,7 +1,7 @@
 """Random lead times under which no order overtakes another, after Kaplan (1970).
 
-Every review draws a delay X from H, whether or not it orders. A late order holds up those behind
-it, so the lead times seen are τ(n) = max(X(n), τ(n - 1) - m), and in the long run
+Every review draws a delay T from H, whether or not it orders. A late order holds up those behind
+it, so the lead times seen are τ(n) = max(T(n), τ(n - 1) - m), and in the long run
 
     P(τ ≤ t) = H(t) H(t + m) H(t + 2m) ...
 
@@ -56,7 +56,7 @@ class Supplier:
             self.note = self._described()
 
     def delays(self, rng: np.random.Generator, shape: int | tuple[int, ...]) -> Ints:
-        """Independent draws of X, in periods."""
+        """Independent draws of T, in periods."""
         return self.values[self._delay_cdf[:-1].searchsorted(rng.random(shape), "right")]
 
     def sample(self, rng: np.random.Generator, reviews: int, paths: int) -> Ints:

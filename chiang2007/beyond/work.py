@@ -76,10 +76,9 @@ def optimum_seconds(item: Item) -> float:
 def pricing_seconds(item: Item, policy: Rule) -> float:
     """The work of one `chain.cost` or `chain.visits`."""
     try:
-        chain.check_size(item, policy)
+        stocks = chain.checked_top(item, policy) + 1
     except InputError:
         return math.inf
-    stocks = policy.S + 1 if policy.s >= 0 else 1
     dates, depth = len(lead_times(item)), open_orders(item)
     if not depth:
         return 3e-4 + dates * (2e-4 + 2.5e-8 * stocks**2) + 3e-11 * stocks**3
@@ -89,7 +88,7 @@ def pricing_seconds(item: Item, policy: Rule) -> float:
 
 
 def _seconds(item: Item, with_rule: bool) -> float:
-    """The work of `optimum` and of `best_ss`, whose narrow policies are the slowest to price."""
+    """The work of `optimum` and of the best rule, whose narrow rivals are the slowest to price."""
     seconds = optimum_seconds(item)
     if not with_rule or seconds == math.inf:
         return seconds

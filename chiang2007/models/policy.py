@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,8 +11,43 @@ from .._arrays import Ints
 from .._checks import InputError, whole
 
 
+class Rule:
+    """What `SS` and `CappedSS` share: they look at the inventory position alone."""
+
+    s: int
+    S: int
+    cap: int | None = None
+
+    def __post_init__(self) -> None:
+        vars(self).update(s=whole("s", self.s, least=None), S=whole("S", self.S, least=None))
+        if self.cap is not None:
+            vars(self).update(cap=whole("cap", self.cap, least=1))
+        if self.s >= self.S:
+            advice = f"it must lie below S = {self.S}; for a base-stock level R use SS(R - 1, R)"
+            raise InputError("s", self.s, advice)
+
+    @property
+    def highest_position(self) -> int:
+        """Under lost sales, the position never passes this."""
+        return self.S if self.s >= 0 else 0
+
+    def order(self, stock: int, open_orders: Iterable[int] = ()) -> int:
+        """Units to order, given `stock` on hand (negative for a backlog) and the open orders."""
+        return self.decide(whole("stock", stock, least=None), _checked(open_orders))
+
+    def decide(self, stock: int, open_orders: Sequence[int]) -> int:
+        """`order` without its checks, for the solvers' loops."""
+        position = stock + sum(open_orders)
+        return min(self.S - position, self.cap or self.S - position) if position <= self.s else 0
+
+    def decide_all(self, states: Ints) -> Ints:
+        """`decide` for many states, one a row."""
+        positions = states.sum(axis=1)
+        return np.where(positions <= self.s, self.S - positions, 0).clip(0, self.cap)
+
+
 @dataclass(frozen=True)
-class SS:
+class SS(Rule):
     """Order up to S whenever the inventory position is at or below s.
 
     The position is stock on hand, less backorders, plus stock on order. Under lost sales it
@@ -26,31 +60,10 @@ class SS:
 
     s: int
     S: int
-    cap: ClassVar[None] = None
-
-    def __post_init__(self) -> None:
-        vars(self).update(s=whole("s", self.s, least=None), S=whole("S", self.S, least=None))
-        if self.s >= self.S:
-            advice = f"it must lie below S = {self.S}; for a base-stock level R use SS(R - 1, R)"
-            raise InputError("s", self.s, advice)
-
-    def order(self, stock: int, open_orders: Iterable[int] = ()) -> int:
-        """Units to order, given `stock` on hand (negative for a backlog) and the open orders."""
-        return self.decide(whole("stock", stock, least=None), _checked(open_orders))
-
-    def decide(self, stock: int, open_orders: Sequence[int]) -> int:
-        """`order` without its checks, for the solvers' loops."""
-        position = stock + sum(open_orders)
-        return self.S - position if position <= self.s else 0
-
-    def decide_all(self, states: Ints) -> Ints:
-        """`decide` for many states, one a row."""
-        positions = states.sum(axis=1)
-        return np.where(positions <= self.s, self.S - positions, 0)
 
 
 @dataclass(frozen=True)
-class CappedSS:
+class CappedSS(Rule):
     """As `SS`, but no order passes `cap`. This rule is ours, and is not in the paper.
 
     Under lost sales with a long lead time, it keeps a shop from ordering in lumps.
@@ -63,22 +76,7 @@ class CappedSS:
 
     s: int
     S: int
-    cap: int | None
-
-    def __post_init__(self) -> None:
-        cap = None if self.cap is None else whole("cap", self.cap, least=1)
-        vars(self).update(vars(SS(self.s, self.S)), cap=cap)
-
-    def order(self, stock: int, open_orders: Iterable[int] = ()) -> int:
-        """Units to order, given `stock` on hand (negative for a backlog) and the open orders."""
-        return self.decide(whole("stock", stock, least=None), _checked(open_orders))
-
-    def decide(self, stock: int, open_orders: Sequence[int]) -> int:
-        position = stock + sum(open_orders)
-        return min(self.S - position, self.cap or self.S - position) if position <= self.s else 0
-
-    def decide_all(self, states: Ints) -> Ints:
-        return SS(self.s, self.S).decide_all(states).clip(0, self.cap)
+    cap: int | None = field()  # no default, unlike that of a `Rule`
 
 
 class OrderTable:
@@ -145,7 +143,7 @@ class OrderTable:
 
     @property
     def highest_position(self) -> int:
-        """No order raises the position above this."""
+        """No order raises the position above this. With open orders, one may pass S."""
         return len(self._quantities) - 1
 
     def __eq__(self, other: object) -> bool:
@@ -163,7 +161,6 @@ class OrderTable:
         return f"OrderTable(s={self.s}, S={self.S}, X_star={self.X_star})"
 
 
-Rule = SS | CappedSS  # a policy that looks at the position alone
 Policy = Rule | OrderTable
 NEVER_ORDER = SS(-1, 0)  # under lost sales
 

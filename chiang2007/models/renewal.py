@@ -19,10 +19,15 @@ from .._arrays import Floats, Ints
 from .._checks import InputError
 from .cycle_cost import StockCost, cycle_cost
 from .item import Item
-from .policy import NEVER_ORDER, SS
+from .policy import NEVER_ORDER, SS, Rule
+from .results import Certificate, Solution
 
 MAX_LEVELS = 2**22
 _TIE = 1e-12  # relative difference in cost below which two policies count as equal
+_PROVED = "proved: the optimal s + 1 and S lie where G is at most the cost, and all were covered"
+
+# Positions after ordering, the discounted share of cycles at each, and orders per cycle.
+Positions = tuple[Ints, Floats, float]
 
 
 class Renewal:
@@ -40,8 +45,8 @@ class Renewal:
         self._steps = demand * (discount / self._exit_rate if self._exit_rate else 0.0)
         self._steps[0] = 0.0
 
-    def visits(self, policy: SS) -> tuple[Ints, Floats, float]:
-        """Positions after ordering, the discounted share of cycles at each, orders per cycle."""
+    def visits(self, policy: Rule) -> Positions:
+        """The terms of C(s, S), for a rule whose cap never binds."""
         if self.lost_sales and policy.s < 0:
             return np.zeros(1, dtype=np.int64), np.ones(1), 0.0
         if policy.S - policy.s > MAX_LEVELS:
@@ -121,10 +126,15 @@ class Renewal:
         return series[:count] / -damping
 
 
-def renewal(item: Item, discount: float | None = None) -> Renewal:
+def renewal(item: Item) -> Renewal:
     """The (s, S) policies of an item whose inventory position sums up its state."""
-    discount = item.discount if discount is None else discount
-    return Renewal(*cycle_cost(item), item.fixed_cost, discount, item.shortage.loses_sales)
+    return Renewal(*cycle_cost(item), item.fixed_cost, item.discount, item.shortage.loses_sales)
+
+
+def solve(item: Item) -> Solution:
+    """The optimum of such an item, with its certificate."""
+    policy, cost = renewal(item).best()
+    return Solution(policy, cost, Certificate(0.0, cost, _PROVED))
 
 
 def _convolve(first: Floats, second: Floats) -> Floats:

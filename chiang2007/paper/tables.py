@@ -119,5 +119,5 @@ def lost_sales_row(item: Item, demand: str = "Poisson") -> Row:
         "optimal_s": best.policy.s,
         "optimal_S": best.policy.S,
         "optimal_X_star": best.policy.X_star,
-        "cost": (best.lower + best.upper) / 2,
+        "cost": best.cost,
     }

@@ -42,6 +42,15 @@ def test_the_papers_example(lead_time, cost):
     assert 0 <= best.certificate.gap < 1e-7
 
 
+def test_a_table_is_priced_where_open_orders_take_it_past_its_S():
+    costs = {"holding_cost": 0.38, "fixed_cost": 3.5, "shortage": ch.LostSales(9.2)}
+    item = ch.Item(demand=ch.NegativeBinomial(5.9, 12.3), periods=3, lead_time=6, **costs)
+    best = ch.solve(item)
+    table = best.policy
+    assert any(x + y + table.order(x, [y]) > table.S for x in range(10) for y in range(20))
+    assert ch.evaluate(item, table) == pytest.approx(best.cost, abs=1e-7)
+
+
 def test_stopping_rules():
     recursion = finite_horizon(EXAMPLE, at_least=60)
     best = ch.solve(EXAMPLE).policy

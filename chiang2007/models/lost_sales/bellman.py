@@ -18,7 +18,7 @@ from ..._arrays import Floats, Ints
 from ..._progress import progress
 from ..item import Item
 from ..policy import OrderTable
-from ..results import Certificate
+from ..results import Certificate, Solution
 from .anderson import Anderson
 from .cycle import WAY_OUT
 from .grid import Truncation, first_grid, is_provable, never_pays, widened
@@ -48,6 +48,12 @@ class Optimum(NamedTuple):
     def certificate(self, cost: float) -> Certificate:
         """That of a policy which costs at most `cost`."""
         return Certificate(max(cost - self.lower, 0.0), self.lower, self.argument)
+
+
+def solve(item: Item) -> Solution:
+    """The optimal table, with its certificate."""
+    best = optimum(item)
+    return Solution(best.policy, best.cost, best.certificate(best.upper))
 
 
 def optimum(item: Item, grid: Truncation | None = None) -> Optimum:

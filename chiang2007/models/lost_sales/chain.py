@@ -10,7 +10,7 @@ import numpy as np
 from ..._arrays import Floats, Ints
 from ..._checks import InputError
 from ..item import Item, open_orders
-from ..policy import OrderTable, Policy, Rule
+from ..policy import Policy, Rule
 from .cycle import MAX_POSITION, WAY_OUT, Cycle, check_spread
 
 MAX_STATES = 5_000_000
@@ -35,14 +35,18 @@ class Visits(NamedTuple):
 
 def cycle_for(item: Item, policy: Policy, discount: float) -> Cycle:
     """A cycle with room for every position that `policy` reaches."""
-    return Cycle(item, _top(item, policy), discount)
+    return Cycle(item, checked_top(item, policy), discount)
 
 
-def check_size(item: Item, policy: Policy) -> None:
-    """Refuse a policy whose chain is known in advance to be too large."""
-    _top(item, policy)
-    if isinstance(policy, Rule) and most_states(policy, open_orders(item)) > MAX_STATES:
+def checked_top(item: Item, policy: Policy) -> int:
+    """The highest position, unless the chain is known in advance to be too large."""
+    check_spread(item)
+    top, depth = policy.highest_position, open_orders(item)
+    if top > MAX_POSITION or (depth + 1) * math.log2(top + 2) > 62:  # bits in a state's code
         raise _too_large(policy)
+    if isinstance(policy, Rule) and most_states(policy, depth) > MAX_STATES:
+        raise _too_large(policy)
+    return top
 
 
 def cost(cycle: Cycle, policy: Policy) -> float:
@@ -54,7 +58,7 @@ def cost(cycle: Cycle, policy: Policy) -> float:
 
 def visits(cycle: Cycle, policy: Policy) -> Visits:
     """Find the reachable states breadth first, then the share of time spent in each."""
-    check_size(cycle.item, policy)
+    checked_top(cycle.item, policy)
     base = cycle.top + 1
     if not cycle.depth:  # without open orders there are few states, so take them all
         states = np.arange(base)[:, None]
@@ -139,18 +143,6 @@ def most_states(policy: Rule, depth: int) -> int:
         )
         for placed in range(min(depth, policy.S // least) + 1)
     )
-
-
-def _top(item: Item, policy: Policy) -> int:
-    """The highest position, if a state up to it can be coded in 62 bits."""
-    check_spread(item)
-    if isinstance(policy, OrderTable):
-        top = policy.highest_position
-    else:
-        top = policy.S if policy.s >= 0 else 0
-    if top > MAX_POSITION or (open_orders(item) + 1) * math.log2(top + 2) > 62:
-        raise _too_large(policy)
-    return top
 
 
 def _too_large(policy: Policy) -> InputError:

@@ -9,9 +9,8 @@ import numpy as np
 
 from ..._arrays import Ints
 from ..._checks import InputError
-from ..cycle_cost import cycle_cost
 from ..item import Item, lead_times, mean_demand, open_orders, slopes
-from ..renewal import Renewal
+from ..renewal import renewal
 from .cycle import MAX_POSITION, WAY_OUT, check_spread
 
 MAX_STATES = 120_000_000
@@ -95,8 +94,8 @@ def _at_delivery(item: Item) -> Item:
 
 
 def _highest_useful_level(item: Item) -> int:
-    G, demand = cycle_cost(item)
-    policy, cost = Renewal(G, demand, item.fixed_cost, item.discount, lost_sales=True).best()
+    policies = renewal(item)
+    G, (policy, cost) = policies.G, policies.best()
     cost += 1e-9 * abs(cost)  # so that G truly rises past the level, whatever the rounding
     high = min(G.bracket(cost)[1], MAX_POSITION + 1)
     return int(np.flatnonzero(G.between(0, high) <= cost).max(initial=policy.S))
