@@ -64,26 +64,27 @@ def _count_cells(path: Path) -> None:
 
 def _encoding(path: Path, content: bytes, encoding: str | None, notify: Notify) -> str:
     """An encoding in which the content is valid text."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    encoding = marked or encoding
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), encoding)
     if not encoding and content.count(0) > len(content) / 4:
         encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
     try:
-        text = content.decode(encoding or "utf-8")
+        _check_text(path, content.decode(encoding or "utf-8"))
+        return encoding or "utf-8"
     except LookupError:
         raise ValueError(f"--encoding {encoding} is unknown; try cp1252 or cp1251") from None
     except UnicodeDecodeError as error:
         if encoding:
             raise ValueError(f"{path} is not valid {encoding}, at byte {error.start}") from None
         line = content.count(b"\n", 0, error.start) + 1
-    else:
-        if "\0" in text:
-            line = text.count("\n", 0, text.index("\0")) + 1
-            raise ValueError(f"{path}, line {line}: a NUL byte, so not text; save as CSV or .xlsx")
-        if re.match(r"\s*(<(\?xml|!doctype|html|table|meta)|%PDF)", text, re.IGNORECASE):
-            raise ValueError(f"{path} is HTML, XML or PDF inside; save its table as .xlsx or CSV")
-        return encoding or "utf-8"
     return _encoding(path, content, _code_page(f"{path}, line {line}", content, notify), notify)
+
+
+def _check_text(path: Path, text: str) -> None:
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"{path}, line {line}: a NUL byte, so not text; save as CSV or .xlsx")
+    if re.match(r"\s*(<(\?xml|!doctype|html|table|meta)|%PDF)", text, re.IGNORECASE):
+        raise ValueError(f"{path} is HTML, XML or PDF inside; save its table as .xlsx or CSV")
 
 
 def _code_page(place: str, content: bytes, notify: Notify) -> str:

@@ -46,14 +46,14 @@ class Settings:
 
     tell: Notify
     warn: Notify
-    layout: str | None = None
     columns: Sequence[tuple[str, str]] = ()  # our name, and their heading
-    sheets: Sequence[str] = ()
+    where: Sequence[str] = ()  # such as "Status=Completed" and "Status!=Draft"
+    layout: str | None = None
     blank: str | None = None
     decimal: str | None = None
-    encoding: str | None = None
     date_order: str | None = None
-    where: Sequence[str] = ()  # such as "Status=Completed" and "Status!=Draft"
+    encoding: str | None = None
+    sheets: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name, known in CHOICES.items():
@@ -113,14 +113,13 @@ class Grid:
         """The rows below `header`, which gives the headings, less its repeats on later pages."""
         below = (self.cells != self.cells[header]).any(axis=1)
         below[:header] = False
-        return replace(
-            self,
-            cells=self.cells[below],
-            lines=self.lines[below],
-            copied=None if self.copied is None else self.copied[below],
-            headings=[str(cell) for cell in self.cells[header]],
-            header=self.place(header),
-        )
+        headings = [str(cell) for cell in self.cells[header]]
+        return replace(self.rows(below), headings=headings, header=self.place(header))
+
+    def rows(self, chosen: Mask | slice) -> Grid:
+        """Only these rows."""
+        copied = None if self.copied is None else self.copied[chosen]
+        return replace(self, cells=self.cells[chosen], lines=self.lines[chosen], copied=copied)
 
     def unmerged(self) -> Cells:
         """The cells with each merged value only once, as figures that are to be summed must be."""
@@ -133,13 +132,10 @@ class Grid:
 
 def heading_index(wanted: Sequence[str], headings: Sequence[str]) -> int | None:
     """The first of the headings that is wanted, as it is spelt or else in any case and spacing."""
-    found = (
-        i
-        for spelt in (str, plain)
-        for i, x in enumerate(headings)
-        if spelt(x) in map(spelt, wanted)
-    )
-    return next(found, None) if wanted else None
+    for spelt in (str, plain) if wanted else ():
+        if found := [i for i, x in enumerate(headings) if spelt(x) in map(spelt, wanted)]:
+            return found[0]
+    return None
 
 
 def grid_of(name: str, rows: Iterable[tuple[int, Iterable[object]]], **details: Any) -> Grid:

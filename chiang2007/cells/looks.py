@@ -21,6 +21,7 @@ from .grid import MAX_BYTES, MAX_CELLS, some
 MAX_AREA = MAX_CELLS // 5  # of the rectangle round a sheet's values, all of which is held in memory
 
 _Position = tuple[int, int]  # row and column, from 0
+Area = tuple[_Position, _Position]  # its corners
 _UNSEEN = (
     "only its values could be read, so an error counts as an empty cell, and percentages, leading "
     "zeros and hidden rows go unseen; save it again as .xlsx"
@@ -33,7 +34,7 @@ class Looks:
 
     texts: dict[_Position, str] = field(default_factory=dict)  # in place of the value, unless empty
     hidden: list[int] = field(default_factory=list)  # line numbers
-    merged: list[tuple[_Position, _Position]] = field(default_factory=list)
+    merged: list[Area] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     rows: int = 0
     columns: int = 0
@@ -190,21 +191,24 @@ def _ods(xml: bytes) -> Iterator[tuple[str, Looks]]:
 
 
 def _ods_cell(looks: Looks, cell: Element, rows: range, columns: range) -> None:
-    given, lines = _attributes(cell), cell.findall("{*}p")
-    kind, text = given.get("value-type"), "".join(x for line in lines for x in line.itertext())
-    if not (kind or text or "formula" in given) or not looks.fits(rows.stop, columns.stop):
+    given, lines = _attributes(cell), ["".join(x.itertext()) for x in cell.findall("{*}p")]
+    is_filled = given.get("value-type") or "formula" in given or any(lines)
+    if not is_filled or not looks.fits(rows.stop, columns.stop):
         return
-    if not (kind or lines):  # a formula that rightly shows nothing has an empty line
-        text = "=" + given["formula"].partition("=")[2]
-    elif kind == "percentage":
-        text = _shown(float(given["value"]), "%")
-    elif kind != "error" and not re.fullmatch(r"0\d+|#[A-Z/0]+[!?]?", text):
-        text = ""
     down, across = (int(given.get(f"number-{x}-spanned", 1)) - 1 for x in ("rows", "columns"))
-    if text:
+    if text := _ods_text(given, lines):
         looks.texts |= dict.fromkeys(product(rows, columns), text)
     if down or across:
         looks.merged += [((r, c), (r + down, c + across)) for r, c in product(rows, columns)]
+
+
+def _ods_text(given: dict[str, str], lines: list[str]) -> str:
+    kind, text = given.get("value-type"), "".join(lines)
+    if not (kind or lines):  # a formula that rightly shows nothing has an empty line
+        return "=" + given["formula"].partition("=")[2]
+    if kind == "percentage":
+        return _shown(float(given["value"]), "%")
+    return text if kind == "error" or re.fullmatch(r"0\d+|#[A-Z/0]+[!?]?", text) else ""
 
 
 def _emptied(archive: ZipFile, keep: Iterator[bool]) -> bytes:
@@ -212,9 +216,8 @@ def _emptied(archive: ZipFile, keep: Iterator[bool]) -> bytes:
     sheet, saved = re.compile(rb"(?s)(<table:table [^>]*>).*?(?=</table:table>)"), io.BytesIO()
     with ZipFile(saved, "w") as copy:
         for name in "mimetype", "META-INF/manifest.xml", "content.xml":
-            copy.writestr(
-                name, sheet.sub(lambda x: x[0] if next(keep) else x[1], archive.read(name))
-            )
+            kept = sheet.sub(lambda x: x[0] if next(keep) else x[1], archive.read(name))
+            copy.writestr(name, kept)
     return saved.getvalue()
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from .grid import Grid, Settings, grid_of, indices, some, too_large
-from .looks import Looks, search
+from .grid import Cells, Grid, Mask, Settings, grid_of, indices, some, too_large
+from .looks import Area, Looks, search
 from .words import plain
 
 
@@ -59,14 +59,9 @@ def _grid(place: str, sheet: CalamineSheet, looks: Looks) -> Grid:
     for position, text in texts.items():
         cells[position] = text
 
-    filled, copied = (cells != "").any(axis=1), np.zeros(cells.shape, bool)
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or looks.merged:
-        if top < height and left < breadth:
-            value = cells[top, left]
-            right = left if isinstance(value, str) else right  # a title is not many headings
-            area = slice(top, bottom + 1), slice(left, right + 1)
-            cells[area], copied[area], copied[top, left] = value, True, False
-    grid = grid_of(place, ((row + 1, cells[row]) for row in indices(filled)), sheet=sheet.name)
+    filled = indices((cells != "").any(axis=1))
+    copied = _fill_merged(cells, sheet.merged_cell_ranges or looks.merged)
+    grid = grid_of(place, ((row + 1, cells[row]) for row in filled), sheet=sheet.name)
     if len(hidden := np.intersect1d(np.array(looks.hidden, int), grid.lines)):
         looks.cautions.append(
             f"hidden rows are read like the others (line {some(hidden)}); to leave them out, "
@@ -74,3 +69,15 @@ def _grid(place: str, sheet: CalamineSheet, looks: Looks) -> Grid:
         )
     merged = copied[grid.lines - 1] if copied.any() else None
     return replace(grid, cautions=looks.cautions, copied=merged)
+
+
+def _fill_merged(cells: Cells, areas: list[Area]) -> Mask:
+    """Copy each merged value through its area, and mark the copies."""
+    copied = np.zeros(cells.shape, bool)
+    for (top, left), (bottom, right) in areas:
+        if top < cells.shape[0] and left < cells.shape[1]:
+            value = cells[top, left]
+            right = left if isinstance(value, str) else right  # a title is not many headings
+            area = slice(top, bottom + 1), slice(left, right + 1)
+            cells[area], copied[area], copied[top, left] = value, True, False
+    return copied

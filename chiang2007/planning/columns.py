@@ -13,15 +13,10 @@ from ..cells.numbers import number, share
 from ..cells.words import plain
 from ..models.shortage import Backorder, BackorderPerUnit, LostSales, Shortage
 
-SHORTAGES: dict[str, type[Shortage]] = {
-    "backorder": Backorder,
-    "per_unit": BackorderPerUnit,
-    "lost": LostSales,
-}
 _WORDINGS = {
-    "backorder": "backorder(s|ed|ing)?|backlog(s|ged|ging)?",
-    "per_unit": "(backorders?)?perunit(backorders?)?",
-    "lost": "lost(sales?|demand|orders?)?|sales?lost",
+    Backorder: "backorder(s|ed|ing)?|backlog(s|ged|ging)?",
+    BackorderPerUnit: "(backorders?)?perunit(backorders?)?",
+    LostSales: "lost(sales?|demand|orders?)?|sales?lost",
 }
 
 
@@ -33,7 +28,7 @@ class Column(NamedTuple):
     required: bool = False
 
 
-def _shortage(field: str, value: object) -> str:
+def _shortage(field: str, value: object) -> type[Shortage]:
     for kind, wording in _WORDINGS.items():
         if re.fullmatch(wording, plain(value).replace("_", "")):
             return kind

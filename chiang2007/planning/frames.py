@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -71,8 +70,8 @@ def plan(
         raise InputError(name, defaults[name], f"no such column; choose from {', '.join(COLUMNS)}")
     messages: list[str] = []
     doubts: list[str] = []
-    settings = Settings(messages.append, doubts.append, layout, _pairs(column), (), blank, decimal)
-    settings = replace(settings, date_order=date_order, where=_conditions(where))
+    flags = _pairs(column), _conditions(where), layout, blank, decimal, date_order
+    settings = Settings(messages.append, doubts.append, *flags)
     listed = None if items is None else _grids("items", items)
     try:
         inputs = read(listed, _histories(history), settings, defaults)
@@ -118,14 +117,17 @@ def _grids(name: str, frame: object) -> list[Grid]:
         frame = frame.to_frame("sales" if frame.name is None else frame.name)
     if not isinstance(frame, pd.DataFrame):
         raise InputError(name, frame, "give a pandas DataFrame")
-    headings = ["" if x is None or x in frame.columns else x for x in frame.index.names]
-    # A pivot table's columns may all have the name of its values above them.
-    levels = [x for x in range(frame.columns.nlevels) if len(frame.columns.unique(x)) > 1]
-    headings += list(frame.columns.get_level_values(levels[0]) if len(levels) == 1 else frame)
     columns = [*frame.index.to_frame().items(), *frame.items()]
     cells = np.column_stack([_cells(values) for _, values in columns])
-    texts = [str(cell_of(heading)) for heading in headings]
-    return [Grid(name, cells, cells[:, 0], texts, f"{name}, header", framed=True)]
+    return [Grid(name, cells, cells[:, 0], _headings(frame), f"{name}, header", framed=True)]
+
+
+def _headings(frame: pd.DataFrame) -> list[str]:
+    index = ["" if x is None or x in frame.columns else x for x in frame.index.names]
+    # A pivot table's columns may all have the name of its values above them.
+    levels = [x for x in range(frame.columns.nlevels) if len(frame.columns.unique(x)) > 1]
+    columns = frame.columns.get_level_values(levels[0]) if len(levels) == 1 else frame
+    return [str(cell_of(heading)) for heading in (*index, *columns)]
 
 
 def _cells(values: pd.Series[Any]) -> Cells:

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._ties import exceeds, significant
+from ..models.item import Item, lead_times
 from ..models.policy import Rule
 from .fit import selling_periods
 
@@ -25,15 +26,7 @@ COINCIDENCE = 0.05  # the greatest chance that other items pause by accident dur
 _LAGS = (1, 12, 52)  # the next week or month, and a year of months or of weeks
 
 
-def replay(
-    history: Floats,
-    policy: Rule,
-    *,
-    periods: int,
-    lead_time: int,
-    loses_sales: bool,
-    first_review: int = 0,
-) -> float | None:
+def replay(history: Floats, policy: Rule, item: Item, first_review: int | None = 0) -> float | None:
     """The share of past sales that `policy` would have served at once, or None if none were made.
 
     The shelf starts with S units and nothing is on order. A missing period draws the mean demand
@@ -48,10 +41,10 @@ def replay(
         drawn = np.round(np.isnan(history).cumsum() * significant(sales.mean()))
         demands = (np.nan_to_num(history) + np.diff(drawn, prepend=0))[start : times[-1] + 1]
     stock = position = float(policy.S)
-    due: dict[int, float] = {}
-    opening = []
+    lead_time, loses_sales = max(lead_times(item)), item.shortage.loses_sales
+    review, due, opening = (first_review or 0) % item.periods, dict[int, float](), []
     for period, demand in enumerate(demands.tolist(), start):
-        if period % periods == first_review and position <= policy.s + 1e-9:
+        if period % item.periods == review and position <= policy.s + 1e-9:
             raised = min(policy.S, position + (policy.cap or math.inf))
             due[period + lead_time], position = raised - position, raised
         stock += due.pop(period, 0.0)

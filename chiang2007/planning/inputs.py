@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -37,7 +38,6 @@ class ItemRow:
 class Items:
     """The rows of an items file, and which of our columns it has."""
 
-    name: str
     columns: Collection[str]
     rows: Sequence[ItemRow]
 
@@ -49,8 +49,8 @@ class History:
     Attributes:
         name: The file's name, for messages.
         labels: A label for each period.
-        series: Each item's sales, as long as `labels`, with NaN for a missing period. Read them
-            through `sales`.
+        series: Each item's sales, as long as `labels`, with NaN for a missing period. They are
+            None for an item in `errors`.
         errors: For an item with too many bad cells, where the first is and what is wrong.
         notes: For some items, remarks from reading, for their notes in the plan.
         first_weekday: That of the first period (Monday is 0) if periods are days, or else None.
@@ -58,32 +58,16 @@ class History:
 
     name: str
     labels: Sequence[str]
-    series: Mapping[str, Floats]
+    series: Mapping[str, Floats | None]
     errors: Mapping[str, str] = field(default_factory=dict)
     notes: Mapping[str, Sequence[str]] = field(default_factory=dict)
     first_weekday: int | None = None
 
-    @property
-    def items(self) -> list[str]:
-        """The items' names, in the file's order."""
-        return list(self.series)
-
-    def find(self, name: str) -> str | None:
-        """The history's own spelling of an item's name, if it has that item."""
-        if name in self.series:
-            return name
-        matches = self._spellings.get(folded(name), [])
-        return matches[0] if len(matches) == 1 else None
-
-    def sales(self, item: str) -> Floats:
-        """The item's sales, none negative. A bad cell raises a ValueError that locates it."""
-        if item in self.errors:
-            raise ValueError(self.errors[item])
-        return self.series[item]
+    def find(self, name: str) -> str:
+        """The history's own spelling of an item's name, or nothing unless it has just one."""
+        return name if name in self.series else self._spellings.get(folded(name), "")
 
     @cached_property
-    def _spellings(self) -> dict[str, list[str]]:
-        spellings: dict[str, list[str]] = {}
-        for name in self.series:
-            spellings.setdefault(folded(name), []).append(name)
-        return spellings
+    def _spellings(self) -> dict[str, str]:
+        counts = Counter(map(folded, self.series))
+        return {folded(name): name for name in self.series if counts[folded(name)] == 1}

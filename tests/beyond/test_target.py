@@ -120,7 +120,7 @@ def test_the_size_decides_the_method_and_the_note_names_it(aim):
     assert (played.fill_rate, played.mean_stock) == pytest.approx(
         (row.fill_rate, row.mean_stock), rel=0.01
     )
-    rows = Items("items", [], [ItemRow("a", "line 2")])
+    rows = Items([], [ItemRow("a", "line 2")])
     (refused,) = Planner(rows, None, ROW | large, exact=True)
     assert refused["note"].startswith("error") and "leave out --exact" in refused["note"]
 

@@ -174,7 +174,9 @@ def test_moments_is_fit_demand_with_nothing_added():
 def test_a_replay_by_hand(lost, served):
     # The review of period 2 orders 7 units, or 5 under lost sales. They arrive in period 3.
     sales = np.array([3.0, 4, 2, 4, 1])
-    rate = replay(sales, ch.SS(2, 5), periods=2, lead_time=1, loses_sales=lost)
+    shortage = ch.LostSales(1) if lost else ch.Backorder(1)
+    item = ch.Item(demand=ch.Poisson(6), periods=2, lead_time=1, holding_cost=1, shortage=shortage)
+    rate = replay(sales, ch.SS(2, 5), item)
     assert rate == pytest.approx(sum(served) / 14)
 
 
@@ -186,21 +188,22 @@ def test_a_long_replay_finds_the_exact_fill_rate(rng, shortage, lead_time):
     )
     policy, sales = ch.SS(3 + lead_time, 9 + lead_time), rng.poisson(2, 90_000).astype(float)
     sales[rng.random(len(sales)) < 0.05] = np.nan
-    rate = replay(sales, policy, periods=3, lead_time=lead_time, loses_sales=shortage.loses_sales)
+    rate = replay(sales, policy, item)
     assert rate == pytest.approx(ch.performance(item, policy).fill_rate, abs=0.008)
 
 
 def test_a_replay_obeys_the_cap():
     # After the first period's 5 units, 2 arrive in each, where 3 are wanted.
     sales, rule = np.array([5.0, 3, 3, 3]), ch.CappedSS(4, 5, 2)
-    assert replay(sales, rule, periods=1, lead_time=0, loses_sales=True) == pytest.approx(11 / 14)
+    item = ch.Item(demand=ch.Poisson(3), holding_cost=1, shortage=ch.LostSales(1))
+    assert replay(sales, rule, item) == pytest.approx(11 / 14)
 
 
 def test_a_capped_plan_is_what_the_library_gives():
     item = ch.Item(demand=ch.Poisson(2), lead_time=2, holding_cost=1, shortage=ch.LostSales(4))
     lost = {"demand_mean": 2, "lead_time": 2, "holding_cost": 1, "shortage": "lost", "stock": 0}
     kinds = [{}, {"shortage": "backorder"}, {"target_fill_rate": 0.9, "lead_time": 0}]
-    items = Items("items", [], [ItemRow("a", "line 2", kind) for kind in kinds])
+    items = Items([], [ItemRow("a", "line 2", kind) for kind in kinds])
     capped = Planner(items, None, lost | {"shortage_cost": 4}, capped=True)
     row, *uncapped = capped
     rule = ch.solve(item, form=ch.CappedSS, exact=False).policy
@@ -214,7 +217,7 @@ def test_a_capped_plan_is_what_the_library_gives():
 
 
 def test_a_given_demand_is_replayed_too(rng):
-    items = Items("items", ["demand_mean"], [ItemRow("0", "line 2", {"demand_mean": 5})])
+    items = Items(["demand_mean"], [ItemRow("0", "line 2", {"demand_mean": 5})])
     (row,) = plans(rng.poisson(15, (1, 50)), items=items)
     assert row["replayed_fill_rate"] < 0.7 and f"{WARNING}on its own history" in row["note"]
 

@@ -81,7 +81,7 @@ def sales(load):
 
     def run(content, **flags):
         _, past, said = load(None, content, **flags)
-        return np.array([past.sales(name) for name in sorted(past.items)]).T, said
+        return np.array([past.series[name] for name in sorted(past.series)]).T, said
 
     return run
 
@@ -212,8 +212,8 @@ SAME = {
 @pytest.mark.parametrize("rows", SAME.values(), ids=SAME)
 def test_a_history_gives_the_clean_figures(load, rows, save):
     _, past, said = load(None, save(rows))
-    assert sorted(past.items) == NAMES and past.first_weekday == 0
-    assert np.array_equal(np.array([past.sales(name) for name in NAMES]).T, SALES)
+    assert sorted(past.series) == NAMES and past.first_weekday == 0
+    assert np.array_equal(np.array([past.series[name] for name in NAMES]).T, SALES)
     assert "2025-12-01 to 2026-01-25, 56 periods of a day; 3 items" in said
     assert "warning" not in said
 
@@ -475,7 +475,7 @@ def test_a_negative_figure_is_a_return_unless_it_is_too_large(load):
     _, past, said = load(None, with_cell(with_cell([HEAD, *BODY], 4, 1, -2), 4, 2, -999))
     assert "1 return(s) left out, the first on line 5, column 1001" in said
     assert past.notes["1001"] == ["1 return(s) left out"]
-    assert "warning: sales, line 5, column 1002" in said and np.isnan(past.sales("1002")[3])
+    assert "warning: sales, line 5, column 1002" in said and np.isnan(past.series["1002"][3])
 
 
 def test_a_quantity_among_items_is_named(sales):
@@ -511,11 +511,11 @@ def test_items_are_not_mistaken_for_totals_or_dates(load):
         ["Dates", "Lager", "Plants"],
         ["20260301", "45001", "45002"],
     ):
-        assert load(None, [["day", *names], *BODY])[1].items == names
-    assert len(load(None, [HEAD, *([day, 2, 3, 5] for day in DAYS)])[1].items) == 3
+        assert list(load(None, [["day", *names], *BODY])[1].series) == names
+    assert len(load(None, [HEAD, *([day, 2, 3, 5] for day in DAYS)])[1].series) == 3
     rare = np.random.default_rng(0).poisson(0.3, (12, 500))
     _, past, _ = load(None, [["t", *range(500)], *([t, *row] for t, row in enumerate(rare))])
-    assert np.array_equal([past.sales(name) for name in past.items], rare.T)
+    assert np.array_equal([past.series[name] for name in past.series], rare.T)
 
 
 def test_money_among_items_is_named(sales):
@@ -550,7 +550,7 @@ def test_the_layout_can_be_given(sales):
 
 def test_the_items_file_says_which_column_names_items(load):
     items = [["item", "holding_cost", "shortage", "shortage_cost"], ["widget", 1, "lost", 9]]
-    assert load(items, SAME["till"])[1].items == ["Widget"]
+    assert list(load(items, SAME["till"])[1].series) == ["Widget"]
 
 
 def values(load, content, **flags):
@@ -673,7 +673,7 @@ def test_sheets(load):
         ITEMS, Empty=[], Sales=SAME["lines"], Notes=[["Made by", "Ann"], ["Checked by", "Bob"]]
     )
     items, past, _ = load(book, book)
-    assert len(items.rows) == 2 and past.items == NAMES
+    assert len(items.rows) == 2 and list(past.series) == NAMES
     book = xlsx(ITEMS, Old=ITEMS[:2])
     with pytest.raises(ValueError, match="--sheet"):
         load(book)

@@ -63,9 +63,7 @@ class Sales:
         yield {"messages": _told(said)}
 
         plans: list[dict[str, Any]] = []
-        count = len(
-            planner.items.rows if planner.items else _history_items(planner)
-        )
+        count = len(planner.rows)
         for plan in planner:
             plans.append(plan)
             text = f"Planned {len(plans):,} of {count:,}"
@@ -128,10 +126,9 @@ class Sales:
 
     def _chart(self, item: str) -> Part | None:
         history = self.planner.history
-        name = history.find(item) if history else None
-        if not history or name is None or name in history.errors:
+        if (series := history.series.get(history.find(item))) is None:
             return None
-        sales, labels = history.sales(name).tolist(), list(history.labels)
+        sales, labels = series.tolist(), list(history.labels)
         bars = [
             [period, units]
             for period, units in enumerate(sales)
@@ -172,10 +169,6 @@ def _saved(file: Mapping[str, Any]) -> str:
         path = path.with_stem(f"{path.stem} (another)")
     path.write_bytes(content)
     return path.name
-
-
-def _history_items(planner: Planner) -> list[str]:
-    return planner.history.items if planner.history else []
 
 
 def _failure(error: Exception, fields: Mapping[str, str]) -> Part:

@@ -184,11 +184,7 @@ def _with_month(numbers: list[str], words: list[str], month: int) -> int:
 def _start(numbers: list[str], words: list[str], weeks: bool) -> int:
     """The start of a numbered week, month or quarter of a year."""
     year, *rest = sorted(numbers, key=lambda x: len(x) != 4) or [""]
-    if (
-        len(year) != 4
-        or int(year) not in _YEARS
-        or not re.fullmatch(r"\d{1,3}( \d{1,3})?", " ".join(rest))
-    ):
+    if not (re.fullmatch(r"\d{4}( \d{1,3}){1,2}", " ".join([year, *rest])) and int(year) in _YEARS):
         return 0
     if any(map(partial(says, f"w|s|{WEEK}"), words)) if words else weeks:
         with suppress(ValueError):
@@ -213,6 +209,11 @@ def names_a_period(label: Cell) -> bool:
         return bool(month_of(name)) or any(name in (x.lower(), x[:3].lower()) for x in WEEKDAYS)
     numbered = re.fullmatch(f"w|q|{CALENDAR}", name) or month_of(name)
     return bool(numbered or re.fullmatch(r"\d\d?[/.]\d\d?\.?|(?:19|20)\d\d-\d\d", str(label)))
+
+
+def is_period(label: Cell, bare: bool = True) -> bool:
+    """Whether a label is a date, in the sense of `is_date`, or else `names_a_period`."""
+    return is_date(label, bare or is_compact(label)) or names_a_period(label)
 
 
 def period_number(label: Cell) -> int:
@@ -261,9 +262,8 @@ def keeps_time(cells: Cells, labels: Cells, days: Days) -> bool:
         pairs = permutations([steps, np.diff(each(period_number, labels, int))])
         return any((a < 0).any() and np.all((a < 0) == (b != 0)) for a, b in pairs)
     clocks = np.array([f"{date.fromordinal(day):%V %U %m %d %Y}".split() for day in days])
-    return any(_in_step(numbers, x) for x in clocks[:, :4].astype(int).T) or all(
-        cells == clocks[:, 4]
-    )
+    is_year = all(cells == clocks[:, 4])
+    return is_year or any(_in_step(numbers, x) for x in clocks[:, :4].astype(int).T)
 
 
 def _in_step(numbers: Days, clock: Days) -> bool:

@@ -10,7 +10,7 @@ from ...cells import words
 from ...cells.grid import SAMPLE, Cell, Cells, Grid, Settings, mostly, width
 from ...cells.words import other_name, plain, says
 from ..columns import NAMES
-from .dates import is_date, names_a_period
+from .dates import is_date, is_period, names_a_period
 
 OF_ITEMS = f"a header row with columns such as {', '.join(NAMES[:2])} and holding_cost"
 OF_HISTORY = "a header row with a label for the period and then a name for each item"
@@ -60,9 +60,7 @@ def _heads(above: Cells, row: Cells, usual: int) -> bool:
     """Whether `row` is data under a header whose last column has no heading."""
     if not width(above) == usual - 1 > 1:
         return False
-    periods = usual > 5 and mostly(
-        is_date(x, True) or names_a_period(x) for x in above[1 : usual - 1]
-    )
+    periods = usual > 5 and mostly(map(is_period, above[1 : usual - 1]))
     return is_date(row[0], True) or (periods and not is_date(row[usual - 2]))
 
 

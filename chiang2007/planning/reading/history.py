@@ -37,9 +37,8 @@ def read_history(
     sources = []
     for grid, rows in zip(grids, kept, strict=True):
         layout = Recogniser(grid, settings, wanted).layout()
-        sources.append(
-            (Lines if layout.kind == LINES else Table)(grid, settings, layout, rows, cycles)
-        )
+        kind = Lines if layout.kind == LINES else Table
+        sources.append(kind(grid, settings, layout, rows, cycles))
     if sources[1:] and not settings.date_order:  # a short file may leave open what others settle
         order = common_order(source.date_cells() for source in sources)
         for source in sources:
@@ -78,7 +77,7 @@ class _Periods:
         span = f"{labels[0]} to {labels[-1]}, {_counted(labels, 'period')} of {period}"
         how = " and ".join(dict.fromkeys(x.how for x in sales.sources))
         self.say.tell(f"read as {how}; {span}; {_counted(items, 'item')}")
-        series = {name: self.table[kept, k] for name, k in items.items()}
+        series = {x: None if x in sales.errors else self.table[kept, k] for x, k in items.items()}
         weekly = daily and kept.all() and all(x.weekdays_known for x in sales.sources)
         first = int(days[0]) if weekly else None
         return History(sales.name, labels, series, sales.errors, dict(sales.notes), first)

@@ -38,7 +38,7 @@ def read_items(
         say.warn(f"{clash}; a row's costs, and any flags, must all be in one")
     if _is_total(grid, columns, mark):
         settings.tell(f"{rows.pop().place}: left out as a total, which is no item")
-    return Items(grid.name, list(columns), _with_warnings(grid, rows, say, has_history))
+    return Items(list(columns), _with_warnings(grid, rows, say, has_history))
 
 
 def interest_rate(values: Mapping[str, Any]) -> list[str]:

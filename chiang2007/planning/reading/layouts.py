@@ -13,16 +13,8 @@ import numpy as np
 from ...cells import words
 from ...cells.grid import CHOICES, SAMPLE, Cell, Cells, Grid, Settings, each, mostly, some
 from ...cells.numbers import has_cents, is_error, is_nameless, is_number, lacks_figure
-from .dates import (
-    TIME,
-    counts_up,
-    is_calendar,
-    is_compact,
-    is_date,
-    is_time,
-    names_a_period,
-    period_parts,
-)
+from . import dates
+from .dates import counts_up, is_compact, is_date, is_period, names_a_period
 
 LINES, ROW_PER_ITEM, ROW_PER_PERIOD = CHOICES["layout"]
 PARTS = ("date", "item", "quantity")  # what --column can name in a history
@@ -69,7 +61,7 @@ class _Column:
     @cached_property
     def codes(self) -> bool:
         """Whether it could name items: it has texts, or long numbers that keep coming back."""
-        if self.share_filled <= 0.5 or self.holds(is_time) or self.holds(is_nameless):
+        if self.share_filled <= 0.5 or self.holds(dates.is_time) or self.holds(is_nameless):
             return False
         recurring = len(set(self.cells)) < len(self.cells) / 3 and not _has_digit(self.heading)
         return recurring and self.fits(r"\d{4,}") if self.numeric else self.fits(r".*\w.*")
@@ -102,14 +94,12 @@ class Recogniser:
     def sees_sales(self) -> bool:
         """Whether periods run across, or else dates run down beside no plain list of items."""
         listed = self.item and len(set(self.item.cells)) > 0.9 * len(self.item.cells)
-        return self._has_periods_across() or bool(
-            self.date and self.date.holds(is_date) and not listed
-        )
+        dated = self.date and self.date.holds(is_date)
+        return self._has_periods_across() or bool(dated and not listed)
 
     def _lines(self) -> Layout:
-        item = self._sure_item() or self._guess(
-            "item", [self.item] if self.item else self._possible_items()
-        )
+        candidates = [self.item] if self.item else self._possible_items()
+        item = self._sure_item() or self._guess("item", candidates)
         date = self.date or self._guess("date", [])
         quantity = self._mapped("quantity") or self._quantity() or self._unnamed_quantity(item)
         return Layout(LINES, date.index, item.index, quantity.index if quantity else None)
@@ -120,9 +110,8 @@ class Recogniser:
 
     def _sure_item(self) -> _Column | None:
         """The column of items, unless all that marks it is a heading such as "Name"."""
-        return self._mapped("item") or (
-            None if self.item in self._named(words.ITEM[-1]) else self.item
-        )
+        vague = self.item in self._named(words.ITEM[-1])
+        return self._mapped("item") or (None if vague else self.item)
 
     def _named(self, pattern: str) -> list[_Column]:
         return [x for x in self.columns if x.says(pattern)]
@@ -141,12 +130,10 @@ class Recogniser:
     def _numbered_periods(self) -> Iterable[_Column]:
         """Columns that hold dates as numbers, and then those that are headed as periods."""
         when, bare = f"{words.CALENDAR}|at|on|when", partial(is_date, bare=True)
-        yield from filter(lambda x: x.mentions(when) and x.holds(bare), self.columns)
-        yield from filter(
-            lambda x: x.holds(is_compact) and not x.says(words.ANY_ITEM), self.columns
-        )
+        yield from (x for x in self.columns if x.mentions(when) and x.holds(bare))
+        yield from (x for x in self.columns if x.holds(is_compact) and not x.says(words.ANY_ITEM))
         for x in self._named(words.CALENDAR):  # but a grocer's "Dates" are an item
-            if self._named(words.QUANTITY[0]) or x is self.first or is_calendar(x.cells):
+            if self._named(words.QUANTITY[0]) or x is self.first or dates.is_calendar(x.cells):
                 yield x
 
     def _item(self) -> _Column | None:
@@ -154,10 +141,8 @@ class Recogniser:
 
         def fitness(x: _Column) -> tuple[bool, ...]:
             # "Item" may be 1, 2, 3 or 10, 20, 30 on each order, whatever was sold.
-            spread = (
-                x.pairs(y.sample) / len(set(x.sample)) for y in self._named(words.SURELY_ITEM)
-            )
-            serial = x.fits(r"0*\d\d?") and max(spread, default=0) > 1.5
+            pairs = (x.pairs(y.sample) for y in self._named(words.SURELY_ITEM))
+            serial = x.fits(r"0*\d\d?") and max(pairs, default=0) > 1.5 * len(set(x.sample))
             return self._has_wanted(x), not serial, len(x.cells) >= 0.9 * len(x.sample) - 1
 
         found = [x for pattern in words.ITEM for x in self._named(pattern) if len(x.cells)]
@@ -174,9 +159,8 @@ class Recogniser:
             return LINES
         if self.date:
             return LINES if self._has_lines(self.date) else ROW_PER_PERIOD
-        if self.item is self.first and not (
-            self.first.holds(names_a_period) or counts_up(self.first.cells)
-        ):
+        counts = self.first.holds(names_a_period) or counts_up(self.first.cells)
+        if self.item is self.first and not counts:
             raise ValueError(
                 f"{self.grid.header}: column {self.first.heading!r} seems to hold items, but no "
                 f"heading or column holds dates; add them, or give {_EITHER}"
@@ -186,7 +170,7 @@ class Recogniser:
     def _has_periods_across(self) -> bool:
         headings = list(filter(None, (x.heading for x in self.columns[1:])))
         has_item = bool(self.item or self._named(words.ANY_ITEM))
-        periods = sum(_is_period(x, has_item) for x in headings)
+        periods = sum(is_period(x, has_item) for x in headings)
         if periods < max(2, len(headings) / 4):
             return has_item and not self.date and _are_measures(headings)
         if self.date is self.first:
@@ -195,7 +179,7 @@ class Recogniser:
 
     def _has_lines(self, date: _Column) -> bool:
         """Whether rows with dates are sales, though their item or their quantity has no heading."""
-        days = each(lambda cell: TIME.sub("", str(cell)), date.sample, object)
+        days = each(lambda cell: dates.TIME.sub("", str(cell)), date.sample, object)
         repeats = len(set(days) - {""}) < 0.9 * len(date.cells) and date.holds(_has_digit)
         if item := self._sure_item():
             return repeats or not item.numeric
@@ -209,9 +193,8 @@ class Recogniser:
         quantities, amounts = self._named(words.ANY_QUANTITY), set(self._amounts()) - set(codes[:1])
         if quantities:
             of_stores = len(quantities) == 1 and self._named(words.STORE)  # which sell one thing
-            return any(
-                [codes, of_stores, self._named(words.QUANTITY[0]) and self._possible_items()]
-            )
+            has_units = self._named(words.QUANTITY[0])
+            return bool(codes or of_stores or (has_units and self._possible_items()))
         if not codes or mostly(_has_digit(x.heading) for x in amounts):  # the headings are codes
             return False
         if len(amounts) > 1 and not self.settings.filters(codes[0].heading):
@@ -256,7 +239,11 @@ class Recogniser:
         if not known or _hinting("quantity", self.columns):
             whole = filter(lambda x: not any(map(has_cents, x.cells)), self._amounts())
             return self._guess("quantity", [x for x in whole if x is not item])
-        for x in rest:  # quantities that were lost leave errors, or else nothing beside the item
+        return self._lost_quantity(rest)
+
+    def _lost_quantity(self, rest: list[_Column]) -> _Column | None:
+        """Quantities that were lost leave errors, or else nothing beside the item."""
+        for x in rest:
             lost = x.holds(is_error) or (len(rest) == 1 and all(map(lacks_figure, x.cells)))
             if lost and not x.mentions(f"{words.DESCRIPTIVE}|{words.MONEY}"):
                 return x
@@ -288,12 +275,8 @@ class Recogniser:
     def _row_labels(self) -> _Column | None:
         """The first column of a table without dates, unless it seems to be an item's sales."""
         first, framed = self.first, self.grid.framed
-        if (
-            first.heading
-            and first.numeric
-            and not framed
-            and not (self.all[1:] and _are_serial(first))
-        ):
+        numbered = framed or (self.all[1:] and _are_serial(first))
+        if first.heading and first.numeric and not numbered:
             return None
         if not self.settings.layout and _may_be_turned(first, self.grid.headings[:200], framed):
             self.settings.warn(
@@ -306,16 +289,13 @@ class Recogniser:
         """The column that names the item of each row: failing a heading, the most varied."""
         if self.item and (self._sure_item() or self._has_wanted(self.item)):
             return self.item
-        leading = [self.first, *takewhile(lambda x: not _is_period(x.heading), self.columns[1:4])]
+        leading = [self.first, *takewhile(lambda x: not is_period(x.heading), self.columns[1:4])]
 
         def fitness(x: _Column) -> tuple[bool, int, bool]:
             row_numbers = counts_up(x.cells) and (self.item or not x.heading)
             plausible = x is self.first or x.codes or not x.mentions(words.MONEY)
-            return (
-                plausible and not row_numbers,
-                len(set(x.cells)),
-                bool(self.item) and x.holds(_has_digit),
-            )
+            is_code = bool(self.item) and x.holds(_has_digit)
+            return plausible and not row_numbers, len(set(x.cells)), is_code
 
         return max([self.item, self.first] if self.item else leading, key=fitness)
 
@@ -323,10 +303,6 @@ class Recogniser:
 def _hinting(part: str, columns: Sequence[_Column]) -> list[_Column]:
     """The columns whose headings have a word for a part."""
     return [x for x in columns if part in words.HINTS and x.mentions(words.HINTS[part])]
-
-
-def _is_period(label: Cell, bare: bool = True) -> bool:
-    return is_date(label, bare or is_compact(label)) or names_a_period(label)
 
 
 def _periods_go_down(first: _Column, headings: list[str]) -> bool:
@@ -339,13 +315,13 @@ def _periods_go_down(first: _Column, headings: list[str]) -> bool:
 def _may_be_turned(first: _Column, headings: Sequence[str], framed: bool) -> bool:
     """Whether the rows that are taken for periods might as well be items."""
     counted = counts_up(first.cells) or (framed and not counts_up(headings[1:]))
-    periods = (counted and first.fits(r"(?i)[dtpm]?[\W\d]+")) or first.holds(_is_period)
+    periods = (counted and first.fits(r"(?i)[dtpm]?[\W\d]+")) or first.holds(is_period)
     return not periods or sum(map(names_a_period, headings)) > 4
 
 
 def _are_measures(headings: list[str]) -> bool:
     """Whether headings give a period beside other words, as "Units 1" and "Jan Qty" do."""
-    periods = list(dict.fromkeys(filter(None, (period_parts(x)[0] for x in headings))))
+    periods = list(dict.fromkeys(filter(None, (dates.period_parts(x)[0] for x in headings))))
     named = mostly(names_a_period(x) or is_date(x) for x in periods)
     return len(periods) > max(2, len(headings) / 5) and (named or counts_up(periods, 2100))
 

@@ -43,9 +43,8 @@ def read(
 def _history(
     grids: list[Grid], items: Items | None, settings: Settings, defaults: Mapping[str, Any]
 ) -> History:
-    fitted = [
-        x for x in (items.rows if items else [ItemRow("", "")]) if "demand_mean" not in x.values
-    ]
+    rows = items.rows if items else [ItemRow("", "")]
+    fitted = [row for row in rows if "demand_mean" not in row.values]
     if fitted and (given := some(name for name in defaults if "demand" in name)):
         settings.warn(
             f"the flag for {given} is not used for items that have a history; to overrule the "
@@ -121,9 +120,7 @@ def _is_history(grid: Grid, others: Sequence[Grid], settings: Settings) -> bool:
     """Whether a grid has none of the values that items need, and is laid out as sales are."""
     if grid.framed or (header := headers.history_header(grid)) is None:
         return False
-    grid = replace(grid, cells=grid.cells[:SAMPLE], lines=grid.lines[:SAMPLE], copied=None).under(
-        header
-    )
+    grid = grid.rows(slice(SAMPLE)).under(header)
     mapped = (name for name in NAMES if settings.mapped(name, grid.headings) is not None)
     if {*map(plain, grid.headings), *mapped} & set(NAMES) - {"item", "unit_cost", "discount"}:
         return False

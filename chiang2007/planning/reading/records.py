@@ -57,9 +57,8 @@ class Source(ABC):
 
     def date_cells(self) -> Cells | Sequence[str]:
         """Where the dates are, if there are any."""
-        return (
-            self.grid.headings if self.layout.date is None else self.grid.cells[:, self.layout.date]
-        )
+        column = self.layout.date
+        return self.grid.headings if column is None else self.grid.cells[:, column]
 
     def label(self, period: int) -> str:
         """The date, name or number of a record's `period`."""

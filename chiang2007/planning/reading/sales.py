@@ -52,15 +52,13 @@ class Sales:
         self._drop_returns()
         self.periods = np.union1d(self.records["period"], others).astype(np.int64)
 
-    def cells(self, records: Records, heading: str | None = None) -> Cells:
+    def cells(self, records: Records, heading: str = "") -> Cells:
         """The cells of some records, or else those in their rows under a heading."""
         cells = np.full(len(records), "", object)
         for mine in _groups(np.arange(len(records)), records["file"]):
             grid = self.sources[records["file"][mine[0]]].grid
-            if heading is None or heading in grid.headings:
-                column = (
-                    records["column"][mine] if heading is None else grid.headings.index(heading)
-                )
+            if not heading or heading in grid.headings:
+                column = grid.headings.index(heading) if heading else records["column"][mine]
                 cells[mine] = grid.cells[records["row"][mine], column]
         return cells
 
@@ -161,9 +159,8 @@ class Sales:
     def _name_twice_listed(self, read: Sequence[Records]) -> None:
         for source, records in zip(self.sources, read, strict=True):
             if source.layout.kind == ROW_PER_ITEM:
-                rows = records[
-                    (records["column"] == records["column"][0]) & source.kept[records["row"]]
-                ]
+                first = records[records["column"] == records["column"][0]]
+                rows = first[source.kept[first["row"]]]
                 for item in indices(np.bincount(rows["item"]) > 1):
                     self.notes[self.names[item]] = ["listed twice in the history, and added up"]
         if twice := some(self.notes):
@@ -195,13 +192,10 @@ class Sales:
         """What some lines of one file say, in the columns that all files have, in any order."""
         source, records = self.sources[records["file"][0]], records[abs(records["units"]) > 0]
         common = [x for x in self.spare if all(x in y.grid.headings for y in self.sources)]
-        details = [
-            each(partial(_value, mark=source.mark), self.cells(records, x), object) for x in common
-        ]
+        value = partial(_value, mark=source.mark)
+        details = [each(value, self.cells(records, x), object) for x in common]
         times = each(_time, source.grid.cells[records["row"], source.layout.date or 0], object)
-        lines = zip(
-            records["item"].tolist(), records["units"].tolist(), times, *details, strict=True
-        )
+        lines = zip(records[["item", "units"]].tolist(), times, *details, strict=True)
         return frozenset(Counter(lines).items())
 
     def _cancel(self, unkept: Records) -> None:
@@ -244,10 +238,9 @@ class Sales:
             self.errors[self.names[first["item"]]] = self._fault(first)
         left_out = np.flatnonzero(bad & ~np.isin(items, items[fatal]))
         for group in _groups(left_out, items):
-            note = (
-                f"{len(group)} bad cell(s) left out, the first on {self._place(records[group[0]])}"
-            )
-            self.notes[self.names[items[group[0]]]].append(WARNING + note)
+            first = records[group[0]]
+            note = f"{len(group)} bad cell(s) left out, the first on {self._place(first)}"
+            self.notes[self.names[first["item"]]].append(WARNING + note)
         for record in records[left_out[:_NAMED]]:
             self.warn(f"{self._fault(record)}; it is left out")
         if len(left_out) > _NAMED:

@@ -10,18 +10,7 @@ import numpy as np
 from ..._arrays import Floats, Ints
 from ..._checks import InputError
 from ...cells import words
-from ...cells.grid import (
-    SAMPLE,
-    Cell,
-    Cells,
-    Grid,
-    Mask,
-    Settings,
-    heading_index,
-    mostly,
-    numbered,
-    some,
-)
+from ...cells.grid import SAMPLE, Cells, Grid, Mask, Settings, heading_index, mostly, numbered, some
 from ...cells.numbers import amount, currencies, has_cents, is_number
 from ...cells.words import folded, mentions, plain, says
 from .calendars import written
@@ -126,7 +115,7 @@ def _candidates(sales: Sales) -> Iterator[tuple[str, list[str], Ints, Records]]:
             yield heading, *numbered(sales.cells(lines, heading)), lines
 
 
-def _are_few(heading: str, values: Collection[Cell], lines: int) -> bool:
+def _are_few(heading: str, values: Collection[str], lines: int) -> bool:
     """Whether values could be kinds of sale. Names may be more, if each is on ten lines."""
     named = not mentions(words.SERIAL, heading) and len(values) <= min(_MANY, lines / 10)
     return len(values) <= min(_FEW, lines - 1) or (named and not mostly(map(is_number, values)))
@@ -190,9 +179,8 @@ def _is_no_day(heading: str, codes: Ints, lines: Records) -> bool:
     first = codes == codes[days.argmin()]
     end, start = days[first].max(), days[~first].min()
     gives_way = codes.max() == 1 and end < start and written(end)[:7] == written(start)[:7]
-    return not mentions(words.FLAG, heading) and (
-        gives_way or _differ_in_size(codes[sold], lines[sold])
-    )
+    differs = gives_way or _differ_in_size(codes[sold], lines[sold])
+    return differs and not mentions(words.FLAG, heading)
 
 
 def _differ_in_size(codes: Ints, lines: Records) -> bool:

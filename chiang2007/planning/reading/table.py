@@ -107,10 +107,8 @@ class Table(Source):
         """Leave out totals and whatever else is no period. Returns the dates, or else zeros."""
         labels, cells, say = self.periods.labels, self._cells(), self.settings
         days, has_number = self.dates(labels, self.heading), each(re.compile(r"\d").search, labels)
-        if (
-            np.count_nonzero(days)
-            <= max(has_number.sum(), len(labels) / (2.5 if self.turned else 1)) / 2
-        ):
+        expected = max(has_number.sum(), len(labels) / (2.5 if self.turned else 1))
+        if np.count_nonzero(days) <= expected / 2:
             days[:] = 0
         usual = days > 0 if days.any() else _usual(labels, has_number)
         shapes = numbered(each(partial(_shape, dated=bool(days.any())), labels, object))[1]
@@ -119,10 +117,7 @@ class Table(Source):
         figures = each(partial(figure, mark=mark), cells, float)
         figured: Any = np.isfinite(figures).any(axis=1)
         usual &= alike | figured | (alike.mean() <= 0.5)  # not "Exported on 1 Feb 2026"
-        figures = np.nan_to_num(figures, posinf=0)
-        total = total_periods(
-            labels, figures, shapes, alike if alike.mean() > 0.5 else usual, usual
-        )
+        total = total_periods(labels, np.nan_to_num(figures, posinf=0), shapes, alike, usual)
 
         # A label unlike the rest may still be a period's if it stands among them, beside figures.
         inside = np.maximum.accumulate(usual) & np.maximum.accumulate(usual[::-1])[::-1]
@@ -192,10 +187,8 @@ class Table(Source):
         units = self.figures(cells)
         total = total_items(self.items.labels.tolist(), units, say)
         nameless = each(is_nameless, self.items.labels)
-        unheaded = (
-            self.items.index[nameless & ~total] >= len(grid.headings) - grid.beyond().shape[1]
-        )
-        if unheaded.any() and not self.turned:
+        headed = len(grid.headings) - grid.beyond().shape[1]
+        if not self.turned and any(self.items.index[nameless & ~total] >= headed):
             raise ValueError(f"{grid.place(int(grid.beyond().any(axis=1).argmax()))}: {OVERFLOW}")
         self.items.drop(total, lambda _: None, "")
         self.items.drop(nameless[~total], say.warn, "left out as no item: {}; if one, name it")

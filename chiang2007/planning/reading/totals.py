@@ -37,6 +37,7 @@ def total_periods(labels: Cells, figures: Floats, shapes: Ints, alike: Mask, usu
     """Which rows of `figures` are totals: by label, or by sum if the label is not like the rest."""
     total = each(partial(mentions, TOTAL), labels)
     follows = np.append(False, shapes[1:] == shapes[:-1])
+    alike = alike if alike.mean() > 0.5 else usual
     odd = ~(alike | follows | np.roll(follows, -1))  # a run of odd labels is a new month, say
     total |= _sums_among(figures, odd | total)
     total |= odd & ~usual & np.isin(shapes, shapes[total]) & ~figures.any(axis=1)
@@ -66,9 +67,8 @@ def other_measures(labels: Cells, cells: Cells, chosen: int | None) -> Mask:
     if 1 < len(rivals) < min(7, len(periods)):  # more would be months, in a language not known
         best, block = max(rivals, key=lambda rival: fitness(*rival))
         for measure, rows in rivals:
-            other[rows] = (measure != best and not says(SHIFT, measure)) or _in_proportion(
-                cells[block], cells[rows]
-            )
+            named = measure != best and not says(SHIFT, measure)
+            other[rows] = named or _in_proportion(cells[block], cells[rows])
     return other
 
 
