@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import chiang2007 as ch
+from chiang2007.planning.columns import checked
 from chiang2007.planning.fit import fit_predictive
 from chiang2007.planning.hindsight import history_warnings, outliers, replay
 from chiang2007.planning.inputs import WARNING, History, ItemRow, Items
@@ -203,7 +204,7 @@ def test_a_capped_plan_is_what_the_library_gives():
     item = ch.Item(demand=ch.Poisson(2), lead_time=2, holding_cost=1, shortage=ch.LostSales(4))
     lost = {"demand_mean": 2, "lead_time": 2, "holding_cost": 1, "shortage": "lost", "stock": 0}
     kinds = [{}, {"shortage": "backorder"}, {"target_fill_rate": 0.9, "lead_time": 0}]
-    items = Items([], [ItemRow("a", "line 2", kind) for kind in kinds])
+    items = Items([], [ItemRow("a", "line 2", checked(kind)) for kind in kinds])
     capped = Planner(items, None, lost | {"shortage_cost": 4}, capped=True)
     row, *uncapped = capped
     rule = ch.solve(item, form=ch.CappedSS, exact=False).policy

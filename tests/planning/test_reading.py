@@ -81,6 +81,8 @@ def sales(load):
 
     def run(content, **flags):
         _, past, said = load(None, content, **flags)
+        for error in past.errors.values():
+            raise ValueError(error)
         return np.array([past.series[name] for name in sorted(past.series)]).T, said
 
     return run
