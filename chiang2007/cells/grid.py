@@ -140,7 +140,8 @@ def heading_index(wanted: Sequence[str], headings: Sequence[str]) -> int | None:
 
 def grid_of(name: str, rows: Iterable[tuple[int, Iterable[object]]], **details: Any) -> Grid:
     """A grid from a file's numbered rows of values, of any lengths, less the empty ones."""
-    convert = lru_cache(maxsize=2**16, typed=True)(cell_of)  # a text that repeats is stored once
+    # A text that repeats is stored once. Only a sheet has types to tell apart, as True from 1.
+    convert = lru_cache(maxsize=2**16, typed="sheet" in details)(cell_of)
     cells: list[Cell] = []
     lines, lengths, widest = array("q"), array("q"), 0
     for line, values in progress(rows, f"Reading {name}", "lines"):
