@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import cache
 from itertools import product
 
 from .._checks import InputError
@@ -82,13 +83,11 @@ class _Costs:
         self.never = chain.cost(chain.cycle_for(item, NEVER_ORDER, item.discount), NEVER_ORDER)
         self.tie = 1e-12 * abs(self.never)
         self._cycle = chain.cycle_for(item, SS(0, best.grid.position), item.discount)
-        self._known: dict[Levels, float] = {}
+        self._price_once = cache(self._price)
 
     def __call__(self, levels: Levels) -> float:
-        if levels not in self._known:
-            valid = 0 <= levels[0] < levels[1] and levels[-1] > 0
-            self._known[levels] = self._price(levels) if valid else math.inf
-        return self._known[levels]
+        is_valid = 0 <= levels[0] < levels[1] and levels[-1] > 0
+        return self._price_once(levels) if is_valid else math.inf
 
     def cheapest(self, choices: Iterable[Levels]) -> Levels:
         return first_least(choices, self, self.tie)
@@ -109,10 +108,9 @@ class _Costs:
     def _price(self, levels: Levels) -> float:
         rule, cycle = _rule(levels), self._cycle
         try:
-            roomy = (
-                cycle if cycle.top >= rule.S else chain.cycle_for(self.item, rule, cycle.discount)
-            )
-            return chain.cost(roomy, rule)
+            if cycle.top < rule.S:
+                cycle = chain.cycle_for(self.item, rule, cycle.discount)
+            return chain.cost(cycle, rule)
         except InputError as error:  # too large to price: pass it by, unless it may be the answer
             if levels == self._likeliest or isinstance(error, chain.NeedsSciPy):
                 raise

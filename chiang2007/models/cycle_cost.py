@@ -47,7 +47,7 @@ def interval_demand(
 
     Both the demand and the lead times count from `start`, in periods after a review.
     """
-    soonest, longest = min(lead_times), max(lead_times)
+    longest = max(lead_times)
     span = average_periods(item, start, start + longest + periods)
     if periods <= 1 and not (longest or item.continuous):
         own = pmf_over(item.demand, item.periods, span)
@@ -63,11 +63,8 @@ def interval_demand(
     def transform(length: int) -> Complexes:
         return np.exp(log_demand * average_periods(item, start, start + length))
 
-    own = to_pmf(transform(periods))
-    weights = {t: p * math.exp(log_alpha * (t - soonest)) for t, p in lead_times.items()}
-    total = sum(weights.values())
-    weights = {t: weight / total for t, weight in weights.items()}
-    end = own
+    own = end = to_pmf(transform(periods))
+    weights = _lead_time_weights(lead_times, log_alpha)
     if longest:
         end = to_pmf(np.asarray(sum(w * transform(t + periods) for t, w in weights.items())))
     if periods <= 1 and not item.continuous:
@@ -81,6 +78,14 @@ def interval_demand(
             during += reached * inside
             reached *= across
     return IntervalDemand(to_pmf(during), end, own)
+
+
+def _lead_time_weights(lead_times: Mapping[int, float], log_alpha: float) -> dict[int, float]:
+    """P(τ) α^τ of eq. (11), scaled to sum to 1."""
+    soonest = min(lead_times)
+    weights = {t: p * math.exp(log_alpha * (t - soonest)) for t, p in lead_times.items()}
+    total = sum(weights.values())
+    return {t: weight / total for t, weight in weights.items()}
 
 
 def geometric_sum(

@@ -10,7 +10,7 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._checks import InputError, whole
 from ..models import cycle_cost as model
-from ..models.item import Item, capital_cost, check_item, lead_times
+from ..models.item import Item, capital_cost, check_item, lead_times, position_suffices
 from ..models.policy import SS
 from ..models.renewal import Renewal
 from ..models.shortage import Backorder, BackorderPerUnit
@@ -33,7 +33,7 @@ def cycle_cost(item: Item, levels: int | Sequence[int] | Ints) -> float | Floats
         ValueError: For lost sales with a lead time, where no function of R alone gives the cost.
     """
     check_item(item)
-    if item.shortage.loses_sales and max(lead_times(item)):
+    if not position_suffices(item):
         advice = (
             "under lost sales G(R) exists only at lead_time = 0; "
             "use evaluate(item, policy) or finite_horizon(item)"

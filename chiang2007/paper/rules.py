@@ -16,6 +16,7 @@ import math
 from dataclasses import dataclass, field
 
 from .._ties import significant
+from .tables import percent_above
 
 STATUSES = ["reproduced", "explained", "close", "differs", "unavailable", "misprint"]
 NEAR_TIE = 0.01  # per cent
@@ -60,6 +61,10 @@ class Number:
     meant: str = ""
     mark: str = ""
 
+    def __post_init__(self) -> None:
+        if self.quantity in COSTS and self.printed:
+            self.gap, self.may_be_close = percent_above(float(self.printed), self.ours), True
+
     def judge(self) -> tuple[str, str, float]:
         """The status, and any cause with its value."""
         if self.printed is None:
@@ -68,14 +73,17 @@ class Number:
             return "unavailable", "", math.nan
         if self.quantity.endswith("_exceeds"):
             return "reproduced" if self.ours > float(self.printed) else "differs", "", math.nan
-        values = {"": self.ours} | self.causes
-        misses = {cause: _miss(value, self.printed) for cause, value in values.items()}
-        if misses[""] == 0:
+        return self._by_digits(self.printed)
+
+    def _by_digits(self, printed: str) -> tuple[str, str, float]:
+        if _miss(self.ours, printed) == 0:
             return "reproduced", "", math.nan
+        values = {"": self.ours} | self.causes
         for cause, value in values.items():
-            if _miss(value, self.meant or self.printed) == 0:
+            if _miss(value, self.meant or printed) == 0:
                 return "misprint" if self.meant else "explained", cause, value
-        return "close" if self.may_be_close and 1 in misses.values() else "differs", "", math.nan
+        is_close = self.may_be_close and 1 in (_miss(x, printed) for x in values.values())
+        return "close" if is_close else "differs", "", math.nan
 
 
 def rounded(value: float, like: str) -> float:

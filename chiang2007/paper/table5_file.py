@@ -41,6 +41,7 @@ _SPELLINGS = {
     "cost": "C(star)?|(?i:cost)",
 }
 _FORMAT = "the headings are K, pi (or π), tau (or τ), and any of s, S, (s, S), X*, n and cost"
+_FIGURE = r"[\d.]*\d"
 _BLANKS = {"", "-", "–", "—", "na", "n/a", "nan"}
 _LARGEST = 10_000  # far above anything in the paper, so that a slip fails before a long solve
 
@@ -86,24 +87,23 @@ def _lines(grid: Grid, tell: Notify) -> list[Line]:
     header, columns, figures = 0, list[list[str]](), list[str]()
     for row, cells in enumerate(map(_texts, grid.cells)):
         if not columns or _is_prose(cells):
-            text, is_heading = " ".join(cells), len(_KNOWN & set(chain(*map(_names, cells)))) > 1
+            text, names = " ".join(cells), list(map(_names, cells))
+            is_heading = len(_KNOWN & set(chain(*names))) > 1
             if is_heading and "=" not in text:
-                header, columns = row, list(map(_names, cells))
-            if len(re.findall(r"[\d.]*\d", text)) > (0 if columns and not is_heading else 3):
-                tell(
-                    f"not compared: the figures on {grid.line(row)}, which is no line of the table"
-                )
+                header, columns = row, names
+            if len(re.findall(_FIGURE, text)) > (0 if columns and not is_heading else 3):
+                place = grid.line(row)
+                tell(f"not compared: the figures on {place}, which is no line of the table")
             figures = [] if "=" in text else figures  # "K = 40" opens a block of its own
         else:
             _check_headings(list(chain(*columns)), grid.place(header), tell)
             try:
                 figures = _figures(columns, cells, figures, tell)
                 line = _line(list(chain(*columns)), figures, tell)
+                if (first := found.setdefault(line.item, (row, line))[0]) != row:
+                    raise ValueError(f"{line.case} is on {grid.line(first)} too; keep one")
             except ValueError as error:
                 raise ValueError(f"{grid.place(row)}: {error}") from None
-            if (first := found.setdefault(line.item, (row, line))[0]) != row:
-                advice = f"{line.case} is on {grid.line(first)} too; keep one"
-                raise ValueError(f"{grid.place(row)}: {advice}")
     return [line for _, line in found.values()]
 
 
@@ -119,7 +119,7 @@ def _words(text: str) -> list[str]:
 
 def _is_prose(cells: list[str]) -> bool:
     """Whether a row is a caption, the headings, a page number or a footnote."""
-    letters, numbers = (len(re.findall(x, " ".join(cells))) for x in (r"[^\W\d]+", r"[\d.]*\d"))
+    letters, numbers = (len(re.findall(x, " ".join(cells))) for x in (r"[^\W\d]+", _FIGURE))
     has_plain_numbers = sum(bool(re.fullmatch(r"[-−$\d.,]*\d", cell)) for cell in cells) > 1
     return not has_plain_numbers and numbers <= max(letters, 1)
 

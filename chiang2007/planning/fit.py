@@ -68,7 +68,7 @@ def fit_demand(history: Iterable[float | None], periods: int = 1) -> Fit:
     periods = whole("periods", periods, least=1)
     if isinstance(history, (str, dict)) or not isinstance(history, Iterable):
         raise InputError("history", history, "give a list of the units sold in each period")
-    known = [(t, non_negative("history", x)) for t, x in enumerate(history) if not is_missing(x)]
+    known = [(t, non_negative("history", x)) for t, x in enumerate(history) if not _is_missing(x)]
     if not known:
         raise InputError("history", [], "it has no figures; give at least one period's sales")
     times, sales = np.array(known).T
@@ -123,7 +123,7 @@ def demand_with(mean: float, variance: float) -> Poisson | NegativeBinomial:
     return NegativeBinomial(mean, variance) if variance > mean * (1 + 1e-12) else Poisson(mean)
 
 
-def is_missing(value: object) -> bool:
+def _is_missing(value: object) -> bool:
     """Whether `value` is None, NaN or pandas's NA."""
     if isinstance(value, (float, np.floating)):
         return math.isnan(value)

@@ -127,9 +127,8 @@ def may_settle_slowly(windows: Windows, policy: Rule) -> bool:
     """Whether several orders are open while the shelf is often empty, or a cap holds it back."""
     mean = significant(mean_demand(windows.item))
     covered = significant(mean * (windows.mean_lead + 1))
-    often_empty = policy.s + min(
-        policy.S - policy.s, mean
-    ) / 2 < covered or not windows.margin_over(5)
+    typical = policy.s + min(policy.S - policy.s, mean) / 2
+    often_empty = typical < covered or not windows.margin_over(5)
     return bool(policy.cap) or (windows.pipeline > 1 and often_empty and 2 * covered > policy.S)
 
 

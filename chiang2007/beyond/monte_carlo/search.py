@@ -64,24 +64,26 @@ def search(simulator: Simulator) -> Rule:
 def search_with_cap(simulator: Simulator, rule: Rule) -> Rule:
     """The cheapest capped policy found, given the best `rule` without a cap."""
     windows, item = simulator.windows, simulator.item
-    mean, spread = significant(mean_demand(item)), _spread(windows)
+    spread = _spread(windows)
     deviation = significant(math.sqrt(item.demand.moments(item.periods).variance * item.periods))
-    # A good cap is near a cycle's demand, or what a thin margin lets us sell of it, or one lot.
-    caps = [mean + z * deviation for z in (-2, -1, -0.5, -0.2, 0, 0.3, 0.7, 1.5, 2.5)]
-    caps += [share * rule.S / windows.pipeline for share in (0.7, 0.85, 1, 1.3, 1.7)]
-    caps += [share * _span(rule) + k * mean for share, k in ((0.8, 0), (1, 0), (1, 0.5), (1, 1))]
-    starts = list(product([rule.s + z * spread for z in (0, 0.4, 1)] + [rule.S + spread], caps))
-    # With a cap it can pay to fill the pipeline, even where lumps made the rule keep it low.
-    starts += [
-        (min(cap, mean) * windows.pipeline + z * spread, cap) for cap in caps for z in (0, 1)
-    ]
-    scan = [nearest(s, s + span, cap) for s, cap in starts for span in (1, _span(rule))]
     ranking = Ranking(simulator, simulator.sample(rule, _SCAN, 1, _LONGEST // 2))
-    best, *others = ranking.rank(scan)
+    best, *others = ranking.rank(_capped_guesses(windows, rule, spread, deviation))
     apart = [p for p in others if abs((p.cap or 0) - (best.cap or 0)) > deviation + _span(rule) / 4]
     wider = [p for p in others if (_span(p) > 1) != (_span(best) > 1)]
     steps = [spread / 4, max(deviation / 2, _span(rule) / 8), max(deviation / 4, _span(rule) / 10)]
     return _refined(ranking, [best, *apart[:1], *wider[:1]], np.array(steps))
+
+
+def _capped_guesses(windows: Windows, rule: Rule, spread: float, deviation: float) -> list[Rule]:
+    """A good cap is near a cycle's demand, or what a thin margin lets us sell of it, or one lot."""
+    mean, pipeline = significant(mean_demand(windows.item)), windows.pipeline
+    caps = [mean + z * deviation for z in (-2, -1, -0.5, -0.2, 0, 0.3, 0.7, 1.5, 2.5)]
+    caps += [share * rule.S / pipeline for share in (0.7, 0.85, 1, 1.3, 1.7)]
+    caps += [share * _span(rule) + k * mean for share, k in ((0.8, 0), (1, 0), (1, 0.5), (1, 1))]
+    starts = list(product([rule.s + z * spread for z in (0, 0.4, 1)] + [rule.S + spread], caps))
+    # With a cap it can pay to fill the pipeline, even where lumps made the rule keep it low.
+    starts += [(min(cap, mean) * pipeline + z * spread, cap) for cap in caps for z in (0, 1)]
+    return [nearest(s, s + span, cap) for s, cap in starts for span in (1, _span(rule))]
 
 
 def nearest(s: float, S: float, cap: float | None = None) -> Rule:
@@ -230,9 +232,7 @@ def _neighbours(policy: Rule, steps: Floats, pipeline: int) -> list[Rule]:
     moves = [(0, 0, 0), (shift, shift, 0), (width, 0, 0), (0, width, 0), (shift, shift - width, 0)]
     if policy.cap:
         moves += [(0, 0, cap), (0, cap, cap), (shift, shift, -cap), (-cap / 2, cap / 2, cap)]
-        moves += [
-            (k * cap * pipeline, k * cap * pipeline, k * cap) for k in (1, 4)
-        ]  # a full pipeline
+        moves += [(k * cap * pipeline, k * cap * pipeline, k * cap) for k in (1, 4)]  # kept full
     return [
         nearest(policy.s + k * ds, policy.S + k * dS, policy.cap and policy.cap + k * dc)
         for ds, dS, dc in moves

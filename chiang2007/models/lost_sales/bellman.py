@@ -81,16 +81,14 @@ def _argument(item: Item, grid: Truncation, is_proved: bool) -> str:
     return f"checked: {tried}, and in no state does the best order reach either limit"
 
 
-@lru_cache(maxsize=1)
-def _solve_on(item: Item, grid: Truncation) -> OrderTable:
-    return optimum(item, grid).policy
+_latest_optimum = lru_cache(maxsize=1)(optimum)
 
 
 def _wider_table(item: Item, grid: Truncation, open_order: int) -> OrderTable:
     order = grid.order
     while order < open_order:
         order += 1 + order // 2  # in strides, so that nearby questions share one solve
-    return _solve_on(item, Truncation(grid.position, min(order, grid.position)))
+    return _latest_optimum(item, Truncation(grid.position, min(order, grid.position))).policy
 
 
 def _converge(bellman: Bellman) -> tuple[Ints, float, float]:

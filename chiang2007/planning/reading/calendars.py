@@ -22,16 +22,14 @@ class Calendar:
     Attributes:
         unit: "day", "week", "month", or "period" if that is not known.
         length: The units in a period.
-        starts: A date for every period from the first to the last.
+        starts: A date for every period from the first to the last, or else its number.
         index: The period of each of the dates.
-        dated: False if periods are only numbered, and `starts` holds their numbers.
     """
 
     unit: str
     length: int
     starts: Days
     index: Days
-    dated: bool = True
 
     @classmethod
     def of(cls, days: Days, any_step: bool = False) -> Calendar:
@@ -56,7 +54,7 @@ class Calendar:
     @classmethod
     def counting(cls, numbers: Days, unit: str) -> Calendar:
         """The calendar of periods that have rising numbers in place of dates."""
-        return cls(unit, 1, np.arange(numbers[0], numbers[-1] + 1), numbers - numbers[0], False)
+        return cls(unit, 1, np.arange(numbers[0], numbers[-1] + 1), numbers - numbers[0])
 
     @classmethod
     def _stepping(cls, unit: str, length: int, days: Days, steps: Days) -> Calendar:

@@ -64,7 +64,8 @@ class _Periods:
     def history(self) -> History:
         """The result, with the line that says how the files were read."""
         calendar, sales = self.calendar, self.sales
-        daily, days = calendar.dated and calendar.period == "a day", weekday(calendar.starts)
+        days = weekday(calendar.starts)
+        daily = calendar.period == "a day" and not sales.sources[0].unit
         trading = np.isin(days, days[calendar.index]) | (not daily)
         between = self._between_files(trading)
         self.absent &= ~between

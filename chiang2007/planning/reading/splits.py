@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -98,21 +98,26 @@ def name_splits(sales: Sales) -> None:
 
 
 def _candidates(sales: Sales) -> Iterator[tuple[str, list[str], Ints, Records]]:
-    """The unused columns of few values, `numbered`, with the lines of the files that have them.
-
-    A column that is blank or else a date, as "Cancelled at" is, has two values.
-    """
+    """The unused columns of few values, `numbered`, with the lines of the files that have them."""
     records = sales.records
     every = records[np.diff(records["file"] * 2.0**32 + records["row"], prepend=-1) != 0]
     picked = {plain(x.partition("=")[0]) for x in sales.say.where if "!=" not in x}
     for heading in (x for x in sales.spare if plain(x) not in picked):
         has = np.array([heading in x.grid.headings for x in sales.sources])
         lines = every if has.all() else every[has[every["file"]]]
-        sample = set(sales.cells(lines[:SAMPLE], heading))
-        if "" in sample and mostly(map(is_date, sample - {""})):
-            yield heading, *numbered(sales.cells(lines, heading), lambda x: x and _STAMP), lines
-        elif sample and (says(words.STORE, heading) or _are_few(heading, sample, len(lines))):
-            yield heading, *numbered(sales.cells(lines, heading)), lines
+        if spelt := _spelling(heading, set(sales.cells(lines[:SAMPLE], heading)), len(lines)):
+            yield heading, *numbered(sales.cells(lines, heading), spelt), lines
+
+
+def _spelling(heading: str, sample: set[str], lines: int) -> Callable[[str], str] | None:
+    """How to tell a column's values apart, or None if they are too many.
+
+    A column that is blank or else a date, as "Cancelled at" is, has two values.
+    """
+    if "" in sample and mostly(map(is_date, sample - {""})):
+        return lambda cell: cell and _STAMP
+    is_split = sample and (says(words.STORE, heading) or _are_few(heading, sample, lines))
+    return str if is_split else None
 
 
 def _are_few(heading: str, values: Collection[str], lines: int) -> bool:
