@@ -102,3 +102,16 @@ def test_every_public_name_is_documented(root):
     page = text_of(root / "book/reference/interface.md")
     names = [*ch.__all__, *paper.__all__, *notebook.__all__]
     assert [name for name in names if f"`{name}`" not in page] == []
+
+
+def test_the_map_names_code_that_is_there(root):
+    page, models = text_of(root / "book/reference/code.md"), root / "chiang2007/models"
+    folders = root, models.parent, models, models / "lost_sales"
+    for name in re.findall(r"`([\w/]+\.py)`", page):
+        assert any((folder / name).is_file() for folder in folders), name
+    rows = re.findall(r"\| \(\d[^|]*\|([^|]*)\| `([\w/]+\.py)`:([^|]*)\|", page)
+    assert len(rows) == 9
+    for printed, path, fast in rows:
+        for cell, source in (printed, "as_printed.py"), (fast, path):
+            for name in re.findall(r"`(?:\w+\.)?(\w+)`", cell):
+                assert f"def {name}(" in (models / source).read_text("utf-8"), name
