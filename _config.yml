@@ -33,7 +33,7 @@ sphinx:
     - sphinx_proof
   config:
     autodoc_default_options: # these serve the solvers, and are no part of the interface
-      exclude-members: decide, decide_all, highest_position, units_charged, weights
+      exclude-members: charge, decide, decide_all, highest_position, weights
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_default_style: with_notes

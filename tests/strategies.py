@@ -31,6 +31,7 @@ def lead_times_within_a_cycle(draw, periods):
 
 @st.composite
 def items(draw, demand="compound", shortage=None):
+    demand = draw(DEMANDS[demand])
     shortage = shortage or draw(st.sampled_from(SHORTAGES))
     periods = draw(st.integers(1, 3))
     random = st.integers(1, 2 * periods).map(lambda late: {late // 2: 0.3, late: 0.7})
@@ -38,8 +39,8 @@ def items(draw, demand="compound", shortage=None):
         random = lead_times_within_a_cycle(periods)
     weights = st.lists(st.sampled_from([1, 0, 2.3]), min_size=periods, max_size=periods)
     return ch.Item(
-        pattern=None if demand == "any" else draw(st.none() | weights.filter(any)),
-        demand=draw(DEMANDS[demand]),
+        pattern=draw(st.none() | weights.filter(any)) if demand.divisible else None,
+        demand=demand,
         periods=periods,
         lead_time=draw(st.integers(0, 2 * periods + 1) | random),
         holding_cost=draw(st.sampled_from([0.93, 1.71])),

@@ -76,8 +76,7 @@ def simulate(item: Item, policy: Policy, cycles: int, seed: int | None, stock: i
     ]
     orders, held, charged, unmet, demand = np.array(batches).T
 
-    penalty = item.shortage.net_cost(item.unit_cost)
-    parts = np.array([item.fixed_cost * orders, item.holding_cost * held, penalty * charged])
+    parts = np.array([item.fixed_cost * orders, item.holding_cost * held, charged])
     costs = parts.sum(axis=0)
     margin = half_width(costs) + 1e-9 * abs(costs.mean())
     return Simulation(
@@ -113,7 +112,7 @@ class _Shop:
         self.due: deque[tuple[int, int]] = deque()
 
     def run(self, cycles: int) -> tuple[list[float], Path]:
-        """Per cycle: orders, stock, units charged for shortage, units unmet and units demanded."""
+        """Per cycle: orders, stock, the shortage cost, units unmet and units demanded."""
         item, count = self.item, cycles * self.item.periods
         # On a continuous clock, looking at one random instant of each period is unbiased.
         instants = self.rng.random(count) if item.continuous else np.ones(count)
@@ -126,7 +125,7 @@ class _Shop:
         unmet = np.maximum(demand - np.maximum(opening, 0), 0).sum()
         held = np.maximum(opening - by_instant, 0).sum() / item.periods
         waited = np.maximum(by_instant - opening, 0).sum() / item.periods
-        charged = item.shortage.units_charged(unmet, carried_over, waited)
+        charged = item.shortage.charge(unmet, carried_over, waited, item.unit_cost)
         totals = [np.count_nonzero(ordered), held, charged, unmet, demand.sum()]
 
         closing = np.maximum(opening - demand, 0) if item.shortage.loses_sales else opening - demand

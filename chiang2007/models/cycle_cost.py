@@ -135,7 +135,7 @@ class StockCost:
         return math.floor(low) - 1, math.ceil(high) + 1
 
     def minimiser(self) -> int:
-        """The least R ≥ 0 that minimises the function: eqs. (6), (10) and (16) in whole units."""
+        """The least R ≥ 0 that minimises the function: eqs. (5), (6), (10), (16) in whole units."""
         least = float(self.values[self.values.argmin()])
         return int((self.values <= least + 1e-13 * abs(least)).argmax())
 
@@ -151,8 +151,9 @@ def shortfall(weights: Floats) -> StockCost:
 
 
 def cycle_cost(item: Item) -> tuple[StockCost, Floats]:
-    """G of eq. (4) or (11), in money per cycle, and φ^m, the pmf of one cycle's demand.
+    """G of eq. (4), in money per cycle, and φ^m, the pmf of one cycle's demand.
 
+    For a random lead time G is eq. (11) divided by E α^τ.
     For lost sales G is exact at zero lead time, and otherwise only sizes the solver's grid.
     """
     during, end, own = interval_demand(item, item.periods, item.discount, lead_times(item))

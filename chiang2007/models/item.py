@@ -67,7 +67,7 @@ class Item:
         """
         periods = whole("periods", periods, least=1)
         if not self.demand.divisible and periods != self.periods:
-            advice = "a PeriodDemand is tied to its period; build a new Item, or use another demand"
+            advice = f"{self._kind} is tied to its period; build a new Item, or use another demand"
             raise InputError("periods", periods, advice)
         step = self.periods // math.gcd(self.periods, *lead_times(self))
         if periods % step:
@@ -81,6 +81,10 @@ class Item:
         return replace(
             self, periods=periods, lead_time=lead_time, pattern=self._pattern_on(periods)
         )
+
+    @property
+    def _kind(self) -> str:
+        return f"a {type(self.demand).__name__}"
 
     def _pattern_on(self, periods: int) -> Sequence[float] | None:
         if self.pattern is None:
@@ -119,14 +123,14 @@ class Item:
 
     def _check_clock(self) -> None:
         if self.continuous and not self.demand.divisible:
-            advice = "a PeriodDemand says nothing of time inside a period; use another demand"
+            advice = f"{self._kind} says nothing of time inside a period; use another demand"
             raise InputError("continuous", self.continuous, advice)
         if self.pattern is not None:
             self._check_pattern(self.pattern)
 
     def _check_pattern(self, given: Sequence[float]) -> None:
         if not self.demand.divisible:
-            advice = "a PeriodDemand is the same in every period; use another demand, or no pattern"
+            advice = f"{self._kind} is the same in every period; use another demand, or no pattern"
             raise InputError("pattern", given, advice)
         if isinstance(given, (str, bytes, Set, Mapping)) or not np.iterable(given):
             raise InputError("pattern", given, "give a list of weights, one for each period")

@@ -1,7 +1,7 @@
 """What becomes of demand that finds no stock, and what it costs.
 
-Each kind states its two weights in G(R); see `cycle_cost`. It also says which of a simulation's
-counts it charges for, so that simulating shares no formula with solving.
+Each kind states its two weights in G(R); see `cycle_cost`. It also says what it charges
+for a simulation's counts, so that simulating shares no formula with solving.
 """
 
 from __future__ import annotations
@@ -30,12 +30,13 @@ class Shortage:
         """The money per unit short during the cycle, and per unit short at its end.
 
         A charge per unit is paid at the end, with `interest` on it until then: eqs. (8), (9), (14).
+        The π - αc of (14) is (1 - α) π of interest, as in every period, and α (π - c) at the end.
         """
         return self.cost * interest, discount * self.net_cost(unit_cost)
 
-    def units_charged(self, unmet: float, left_open: float, waited: float) -> float:
-        """Choose from the units unmet, those that deliveries left open, and units times cycles."""
-        return unmet + left_open
+    def charge(self, unmet: float, left_open: float, waited: float, unit_cost: float) -> float:
+        """The money for the units unmet, those that deliveries left open, and units × cycles."""
+        return self.net_cost(unit_cost) * (unmet + left_open)
 
 
 class Backorder(Shortage):
@@ -48,8 +49,8 @@ class Backorder(Shortage):
     def weights(self, interest: float, discount: float, unit_cost: float) -> tuple[float, float]:
         return self.cost, 0.0
 
-    def units_charged(self, unmet: float, left_open: float, waited: float) -> float:
-        return waited
+    def charge(self, unmet: float, left_open: float, waited: float, unit_cost: float) -> float:
+        return self.cost * waited
 
 
 class BackorderPerUnit(Shortage):

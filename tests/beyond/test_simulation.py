@@ -38,7 +38,9 @@ def test_exact_figures_agree_with_simulation(demand, shortage, lead_time):
     assert_agrees(replace(ITEM, demand=demand, shortage=shortage, lead_time=lead_time))
 
 
-@pytest.mark.parametrize("demand", DEMANDS[:3], ids=lambda demand: type(demand).__name__)
+@pytest.mark.parametrize(
+    "demand", [x for x in DEMANDS if x.divisible], ids=lambda demand: type(demand).__name__
+)
 @pytest.mark.parametrize("shortage", SHORTAGES, ids=repr)
 def test_continuous_clock(demand, shortage):
     assert_agrees(replace(ITEM, demand=demand, shortage=shortage, lead_time=4, continuous=True))

@@ -41,7 +41,7 @@ class Bellman:
         self._prices = np.where(barred, np.inf, self.cycle.order_cost(orders))
 
     def sweep(self, values: Floats, with_orders: bool = True) -> tuple[Floats, Ints]:
-        """TV and, if asked for, the smallest order that attains it in each state."""
+        """Eq. (17): TV and, if asked for, the smallest order that attains it in each state."""
         cycle, choices = self.cycle, self.grid.order + 1
         if not cycle.depth:
             costs = _delivered(cycle.splits, values[None], choices)[0] + self._prices[:, :-1]
@@ -97,7 +97,7 @@ def _no_delivery(splits: list[Split], ahead: Floats, choices: int) -> tuple[Floa
 
 
 def _delivered(splits: list[Split], ahead: Floats, choices: int) -> Floats:
-    """The cost of `splits` and what lies `ahead`, by row of that, delivery q and stock x."""
+    """Eq. (19), between two runs of (18), by row of `ahead`, delivery and stock."""
     first, rises = _no_delivery(splits, ahead, choices)
     costs = np.empty((choices, *ahead.shape))
     exceeds = [before.exceeds for _, before, _ in splits]
