@@ -136,8 +136,11 @@ def _policy_step(bellman: Bellman, change: Floats, orders: Ints) -> Floats:
     # A trace of discount keeps the system regular when the policy has several closed classes.
     closing *= min(cycle.discount, 1 - 1e-8)
     for pmf, still_open in zip(closing, pipelines, strict=True):
-        rows, stocks = np.nonzero(pmf)
-        system[rows, number.T[(stocks, *still_open[rows].T)]] -= pmf[rows, stocks]
+        if cycle.depth:
+            rows, stocks = np.nonzero(pmf)
+            system[rows, number.T[(stocks, *still_open[rows].T)]] -= pmf[rows, stocks]
+        else:  # the stock is the state
+            system -= pmf
     system[:, 0] = 1.0  # V(0) stays 0, and its unknown becomes the change in cost per cycle
     step = np.asarray(np.linalg.solve(system, change), dtype=np.float64)
     step[0] = 0.0
