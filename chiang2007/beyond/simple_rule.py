@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from functools import cache
 from itertools import product
 
 from .._checks import InputError
@@ -83,11 +82,13 @@ class _Costs:
         self.never = chain.cost(chain.cycle_for(item, NEVER_ORDER, item.discount), NEVER_ORDER)
         self.tie = 1e-12 * abs(self.never)
         self._cycle = chain.cycle_for(item, SS(0, best.grid.position), item.discount)
-        self._price_once = cache(self._price)
+        self._known: dict[Levels, float] = {}
 
     def __call__(self, levels: Levels) -> float:
-        is_valid = 0 <= levels[0] < levels[1] and levels[-1] > 0
-        return self._price_once(levels) if is_valid else math.inf
+        if levels not in self._known:
+            valid = 0 <= levels[0] < levels[1] and levels[-1] > 0
+            self._known[levels] = self._price(levels) if valid else math.inf
+        return self._known[levels]
 
     def cheapest(self, choices: Iterable[Levels]) -> Levels:
         return first_least(choices, self, self.tie)

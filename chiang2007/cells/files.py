@@ -137,7 +137,7 @@ def _delimited(path: Path, content: bytes, encoding: str) -> Grid:
     declared = re.match(r'"?sep=(.)"?\s*[\r\n]', lines().readline(), re.IGNORECASE)
     delimiter = declared[1] if declared else _delimiter(lines)
     rows = islice(_records(path, lines, delimiter), 1 if declared else 0, None)
-    return grid_of(str(path), rows, delimiter=delimiter)
+    return grid_of(str(path), rows, all_text=True, delimiter=delimiter)
 
 
 def _records(path: Path, lines: _Lines, delimiter: str) -> Iterator[tuple[int, list[str]]]:

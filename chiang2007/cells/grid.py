@@ -46,14 +46,14 @@ class Settings:
 
     tell: Notify
     warn: Notify
-    columns: Sequence[tuple[str, str]] = ()  # our name, and their heading
-    where: Sequence[str] = ()  # such as "Status=Completed" and "Status!=Draft"
     layout: str | None = None
+    columns: Sequence[tuple[str, str]] = ()  # our name, and their heading
+    sheets: Sequence[str] = ()
     blank: str | None = None
     decimal: str | None = None
-    date_order: str | None = None
     encoding: str | None = None
-    sheets: Sequence[str] = ()
+    date_order: str | None = None
+    where: Sequence[str] = ()  # such as "Status=Completed" and "Status!=Draft"
 
     def __post_init__(self) -> None:
         for name, known in CHOICES.items():
@@ -132,16 +132,25 @@ class Grid:
 
 def heading_index(wanted: Sequence[str], headings: Sequence[str]) -> int | None:
     """The first of the headings that is wanted, as it is spelt or else in any case and spacing."""
-    for spelt in (str, plain) if wanted else ():
-        if found := [i for i, x in enumerate(headings) if spelt(x) in map(spelt, wanted)]:
-            return found[0]
-    return None
+    found = (
+        i
+        for spelt in (str, plain)
+        for i, x in enumerate(headings)
+        if spelt(x) in map(spelt, wanted)
+    )
+    return next(found, None) if wanted else None
 
 
-def grid_of(name: str, rows: Iterable[tuple[int, Iterable[object]]], **details: Any) -> Grid:
+def grid_of(
+    name: str,
+    rows: Iterable[tuple[int, Iterable[object]]],
+    *,
+    all_text: bool = False,
+    **details: Any,
+) -> Grid:
     """A grid from a file's numbered rows of values, of any lengths, less the empty ones."""
-    # A text that repeats is stored once. Only a sheet has types to tell apart, as True from 1.
-    convert = lru_cache(maxsize=2**16, typed="sheet" in details)(cell_of)
+    # A text that repeats is stored once. Keys by type tell True from 1, but are slower.
+    convert = lru_cache(maxsize=2**16, typed=not all_text)(cell_of)
     cells: list[Cell] = []
     lines, lengths, widest = array("q"), array("q"), 0
     for line, values in progress(rows, f"Reading {name}", "lines"):

@@ -124,8 +124,8 @@ def currencies(cell: Cell) -> set[str]:
 
 def decimal_mark(cells: Cells, delimiter: str, settings: Settings) -> str | None:
     """The mark that the file's unambiguous numbers agree on, or None if it must be asked for."""
-    texts = [x for x in set(cells.flat) if isinstance(x, str) and is_number(x)]
-    marks = {min(readings) for readings in map(_readings, texts) if len(readings) == 1}
+    texts = {x: _readings(x) for x in set(cells.flat) if isinstance(x, str) and is_number(x)}
+    marks = {mark for readings in texts.values() if len(readings) == 1 for mark in readings}
     if settings.decimal or len(marks) == 1:
         return settings.decimal or marks.pop()
     if delimiter == ";" or "," in "".join(texts):

@@ -40,29 +40,6 @@ output columns:
 
 exit status: 0 if every row was planned, 1 if some row was not, 2 if nothing could be done.
 """
-_FLAGS = {
-    "--history FILE": "past sales, to fit demand to: a line for each sale, a row for each item, or "
-    "a row for each period. May be repeated, or be a quoted pattern. Sales understate demand after "
-    "a stock-out",
-    "--review-day DAY": "weekday of the review, such as mon; lets a history of days give a weekly "
-    "pattern",
-    "--fit": f"how demand is fitted (default: {FITS[0]})",
-    "--exact": "never estimate; refuse an item that is too large",
-    "--capped": "allow a cap on each order, where one pays",
-}
-_READING = {
-    "--layout": "of the history (default: recognised)",
-    "--column OURS=THEIRS": "the heading of a column below, or of item, date or quantity; may be "
-    "repeated",
-    "--where HEADING=VALUE": "keep the history's rows with this value, or with != without it; may "
-    "be repeated",
-    "--sheet NAME": "the worksheet to read; may be given for the items and again for the history",
-    "--blank": "what blanks, dashes and absent days in the history mean",
-    "--decimal MARK": "decimal mark of the input, . or ,",
-    "--date-order": "of day, month and year in 02/03/26",
-    "--encoding NAME": "code page, such as cp1250",
-}
-_REPEATED = ("--history", "--column", "--where", "--sheet")
 _WARNINGS_SHOWN = 5
 
 
@@ -76,9 +53,14 @@ def planner_for(options: argparse.Namespace) -> Planner:
     settings = Settings(
         tell=tell,
         warn=lambda message: tell(WARNING + message),
+        layout=options.layout,
         columns=[pair.partition("=")[::2] for pair in options.column],
         sheets=options.sheet,
-        **{name: getattr(options, name) for name in (*CHOICES, "encoding", "where")},
+        blank=options.blank,
+        decimal=options.decimal,
+        encoding=options.encoding,
+        date_order=options.date_order,
+        where=options.where,
     )
     files = {path: read_grids(path, settings) for path in dict.fromkeys([*items, *history])}
     inputs = read(files[items[0]] if items else None, [files[x] for x in history], settings, flags)
@@ -158,19 +140,6 @@ def _check_output(output: Path, inputs: list[Path]) -> None:
         raise ValueError(f"--output {output} would overwrite the input; choose another name")
 
 
-def _add_flags(group: argparse._ActionsContainer, flags: dict[str, str]) -> None:
-    """A flag is a switch unless its usage names a value, or it has choices."""
-    for usage, meaning in flags.items():
-        flag, _, value = usage.partition(" ")
-        choices = {**CHOICES, "fit": FITS}.get(flag[2:].replace("-", "_"))
-        if flag in _REPEATED:
-            group.add_argument(flag, action="append", default=[], metavar=value, help=meaning)
-        elif value or choices:
-            group.add_argument(flag, choices=choices, metavar=value or None, help=meaning)
-        else:
-            group.add_argument(flag, action="store_true", help=meaning)
-
-
 def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     """Declare the subcommand."""
     plan = add_parser(
@@ -182,13 +151,76 @@ def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
         allow_abbrev=False,
     )
     plan.set_defaults(run=_plan)
-    files = "CSV, .xlsx, .xls or .ods: a column 'item', and the columns below"
-    plan.add_argument("items", nargs="*", type=Path, help=files)
-    output = ".csv or .xlsx (default: standard output)"
-    plan.add_argument("-o", "--output", type=Path, metavar="FILE", help=output)
-    _add_flags(plan, _FLAGS)
+    plan.add_argument(
+        "items",
+        nargs="*",
+        type=Path,
+        help="CSV, .xlsx, .xls or .ods: a column 'item', and the columns below",
+    )
+    plan.add_argument(
+        "--history",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="past sales, to fit demand to: a line for each sale, a row for each item, or a row "
+        "for each period. May be repeated, or be a quoted pattern. Sales understate demand after "
+        "a stock-out",
+    )
+    plan.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help=".csv or .xlsx (default: standard output)"
+    )
+    plan.add_argument(
+        "--review-day",
+        metavar="DAY",
+        help="weekday of the review, such as mon; lets a history of days give a weekly pattern",
+    )
+    plan.add_argument("--fit", choices=FITS, help=f"how demand is fitted (default: {FITS[0]})")
+    plan.add_argument(
+        "--exact", action="store_true", help="never estimate; refuse an item that is too large"
+    )
+    plan.add_argument(
+        "--capped", action="store_true", help="allow a cap on each order, where one pays"
+    )
     reading = plan.add_argument_group("reading", "These settle what a file leaves open.")
-    _add_flags(reading, _READING)
+    reading.add_argument(
+        "--layout", choices=CHOICES["layout"], help="of the history (default: recognised)"
+    )
+    reading.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="OURS=THEIRS",
+        help="the heading of a column below, or of item, date or quantity; may be repeated",
+    )
+    reading.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="HEADING=VALUE",
+        help="keep the history's rows with this value, or with != without it; may be repeated",
+    )
+    reading.add_argument(
+        "--sheet",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="the worksheet to read; may be given for the items and again for the history",
+    )
+    reading.add_argument(
+        "--blank",
+        choices=CHOICES["blank"],
+        help="what blanks, dashes and absent days in the history mean",
+    )
+    reading.add_argument(
+        "--decimal",
+        choices=CHOICES["decimal"],
+        metavar="MARK",
+        help="decimal mark of the input, . or ,",
+    )
+    reading.add_argument(
+        "--date-order", choices=CHOICES["date_order"], help="of day, month and year in 02/03/26"
+    )
+    reading.add_argument("--encoding", metavar="NAME", help="code page, such as cp1250")
     columns = plan.add_argument_group(
         "columns", "Each flag fills a missing column, or an empty cell, of the same name."
     )

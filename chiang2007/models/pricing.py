@@ -20,6 +20,8 @@ from .policy import OrderTable, Policy
 from .renewal import Positions, Renewal
 from .results import Performance
 
+_FIRST_DEPTH = 16  # positions below the start that a chain has room for at first
+
 
 def cost(item: Item, policy: Policy) -> float:
     """What `evaluate` gives, in money per cycle."""
@@ -83,16 +85,17 @@ def _positions(
                 "alone; use SS(policy.s, policy.S), or simulate"
             )
             raise InputError("policy", policy, advice)
-        return _by_chain(policy, 0, demand, discount)
+        # A table clears any backlog, so the room below 0 stays empty and does not count.
+        return _by_chain(policy, 0, demand, discount, MAX_POSITION + _FIRST_DEPTH)
     if policy.cap and policy.cap < policy.S - policy.s - 1 + max(np.flatnonzero(demand)[-1], 1):
-        return _by_chain(policy, policy.s, demand, discount)
+        return _by_chain(policy, policy.s, demand, discount, MAX_POSITION)
     return Renewal(G, demand, item.fixed_cost, discount, item.shortage.loses_sales).visits(policy)
 
 
-def _by_chain(policy: Policy, start: int, pmf: Floats, discount: float) -> Positions:
-    """From an order at `start`. A backlog has no floor, so look deeper until it is not met."""
-    demands, depth = np.flatnonzero(pmf), 16
-    while (count := policy.S - start + depth) <= MAX_POSITION + 16:
+def _by_chain(policy: Policy, start: int, pmf: Floats, discount: float, most: int) -> Positions:
+    """From an order at `start`. A backlog has no floor, so look deeper, up to `most` positions."""
+    demands, depth = np.flatnonzero(pmf), _FIRST_DEPTH
+    while (count := policy.S - start + depth) <= most:
         levels, lowest = policy.S - np.arange(count)[::-1], start - depth + 1 - demands[-1]
         orders = np.array([policy.decide(x, ()) for x in range(lowest, policy.S - demands[0] + 1)])
         moves, ordering = np.zeros((count, count)), np.zeros(count)

@@ -51,11 +51,14 @@ def table_numbers(table: int) -> Iterator[Number]:
 
 
 def _level_or_cost(number: Number, printed: Row, rows: dict[str, Row]) -> None:
-    """Add the causes and a level's gap, given the row as `printed` and by each of the `MODELS`."""
+    """Add the causes and the gap, given the row as `printed` and by each of the `MODELS`."""
     ours = rows["ours"]
     number.variants = {name: row[number.quantity] for name, row in rows.items()}
     number.causes = by_cause(number.variants, ours["item"].discount)
-    if number.quantity in ("s", "S", "R"):
+    if number.quantity in rules.COSTS:
+        number.gap = percent_above(float(printed[number.quantity]), number.ours)
+        number.may_be_close = True
+    elif number.quantity != "R_hat":
         S = int(printed.get("S") or printed["R"])
         _price(number, ours, SS(int(printed.get("s", S - 1)), S))
 
@@ -127,7 +130,9 @@ def _typed(line: Line, quantity: str, row: Row) -> Number:
     ours = row[quantity if quantity in ("n", "cost") else f"optimal_{quantity}"]
     number = Number(line.case, quantity, printed, ours)
     number.mark = rules.REPEAT if line.item == LOST_SALES_CASE else ""
-    if quantity not in ("n", "cost") and printed:
+    if quantity == "cost":
+        number.gap, number.may_be_close = percent_above(float(printed), number.ours), True
+    elif quantity != "n" and printed:
         if line.printed.get("n", str(row["n"])) == str(row["n"]):  # another n rules that out
             number.causes = {rules.STOPPED: row[quantity]}
         if min(abs(int(printed) - x) for x in (number.ours, row[quantity])) == 1:

@@ -16,7 +16,6 @@ import math
 from dataclasses import dataclass, field
 
 from .._ties import significant
-from .tables import percent_above
 
 STATUSES = ["reproduced", "explained", "close", "differs", "unavailable", "misprint"]
 NEAR_TIE = 0.01  # per cent
@@ -60,10 +59,6 @@ class Number:
     may_be_close: bool = False
     meant: str = ""
     mark: str = ""
-
-    def __post_init__(self) -> None:
-        if self.quantity in COSTS and self.printed:
-            self.gap, self.may_be_close = percent_above(float(self.printed), self.ours), True
 
     def judge(self) -> tuple[str, str, float]:
         """The status, and any cause with its value."""

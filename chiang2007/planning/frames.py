@@ -70,8 +70,16 @@ def plan(
         raise InputError(name, defaults[name], f"no such column; choose from {', '.join(COLUMNS)}")
     messages: list[str] = []
     doubts: list[str] = []
-    flags = _pairs(column), _conditions(where), layout, blank, decimal, date_order
-    settings = Settings(messages.append, doubts.append, *flags)
+    settings = Settings(
+        tell=messages.append,
+        warn=doubts.append,
+        columns=_pairs(column),
+        where=_conditions(where),
+        layout=layout,
+        blank=blank,
+        decimal=decimal,
+        date_order=date_order,
+    )
     listed = None if items is None else _grids("items", items)
     try:
         inputs = read(listed, _histories(history), settings, defaults)

@@ -26,7 +26,7 @@ COINCIDENCE = 0.05  # the greatest chance that other items pause by accident dur
 _LAGS = (1, 12, 52)  # the next week or month, and a year of months or of weeks
 
 
-def replay(history: Floats, policy: Rule, item: Item, first_review: int | None = 0) -> float | None:
+def replay(history: Floats, policy: Rule, item: Item, first_review: int = 0) -> float | None:
     """The share of past sales that `policy` would have served at once, or None if none were made.
 
     The shelf starts with S units and nothing is on order. A missing period draws the mean demand
@@ -42,7 +42,9 @@ def replay(history: Floats, policy: Rule, item: Item, first_review: int | None =
         demands = (np.nan_to_num(history) + np.diff(drawn, prepend=0))[start : times[-1] + 1]
     stock = position = float(policy.S)
     lead_time, loses_sales = max(lead_times(item)), item.shortage.loses_sales
-    review, due, opening = (first_review or 0) % item.periods, dict[int, float](), []
+    review = first_review % item.periods
+    due: dict[int, float] = {}
+    opening = []
     for period, demand in enumerate(demands.tolist(), start):
         if period % item.periods == review and position <= policy.s + 1e-9:
             raised = min(policy.S, position + (policy.cap or math.inf))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +28,6 @@ ERROR = "error: "
 FITS = ("predictive", "moments")  # the default comes first
 LONGEST_PERIODS, LONGEST_CYCLES = 10_000, 100  # a lead time past both is a slip, such as a date
 _RESULTS = ["item", "s", "S", "cost", "fill_rate", "orders_per_cycle", "mean_stock", "note"]
-_OPTIONAL = ["order", "replayed_fill_rate", "warning", "cap"]
 _FAILURES = (ValueError, RuntimeError, MemoryError)
 _COLUMN_OF_FIELD = {"mean": "demand_mean", "demand": "demand_mean", "shortage": "shortage_cost"}
 
@@ -81,8 +79,13 @@ class Planner:
         self.first_review = None if review_day is None else _first_review(review_day, self.history)
         given = {*defaults, *(items.columns if items else ())}
         _check_required(given | {"demand_mean"} if history else given)
-        shown = "stock" in given, history, True, capped
-        self.headings = [*_RESULTS, *compress(_OPTIONAL, shown)]
+        optional = {
+            "order": "stock" in given,
+            "replayed_fill_rate": history is not None,
+            "warning": True,
+            "cap": capped,
+        }
+        self.headings = _RESULTS + [name for name, shown in optional.items() if shown]
         self.messages = _stock_messages(given, self.defaults)
         self.shut = self._find_closures()
 
@@ -210,7 +213,8 @@ class _Row:
 
     def _look_back(self, sales: Floats, answer: _Answer) -> float | None:
         """The fill rate replayed on the item's history. What that warns of goes in the notes."""
-        replayed = hindsight.replay(sales, answer.policy, answer.item, self.planner.first_review)
+        first_review = self.planner.first_review or 0
+        replayed = hindsight.replay(sales, answer.policy, answer.item, first_review)
         if not self.predictive:
             return replayed
         warnings = [hindsight.shortfall_warning(answer.figures.fill_rate, replayed)]

@@ -43,7 +43,7 @@ def rows():
     ],
 )
 def test_rules(printed, ours, given, status):
-    assert Number("case", "quantity", printed, ours, **given).judge()[0] == status
+    assert Number("case", "cost", printed, ours, **given).judge()[0] == status
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,10 @@ def _no_delivery(splits: list[Split], ahead: Floats, choices: int) -> tuple[Floa
 
 
 def _delivered(splits: list[Split], ahead: Floats, choices: int) -> Floats:
-    """Eq. (19), between two runs of (18), by row of `ahead`, delivery and stock."""
+    """The cost of `splits` and what lies `ahead`, by row of that, delivery q and stock x.
+
+    Each split is eq. (19) between two runs of (18).
+    """
     first, rises = _no_delivery(splits, ahead, choices)
     costs = np.empty((choices, *ahead.shape))
     exceeds = [before.exceeds for _, before, _ in splits]

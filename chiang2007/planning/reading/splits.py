@@ -184,8 +184,9 @@ def _is_no_day(heading: str, codes: Ints, lines: Records) -> bool:
     first = codes == codes[days.argmin()]
     end, start = days[first].max(), days[~first].min()
     gives_way = codes.max() == 1 and end < start and written(end)[:7] == written(start)[:7]
-    differs = gives_way or _differ_in_size(codes[sold], lines[sold])
-    return differs and not mentions(words.FLAG, heading)
+    if mentions(words.FLAG, heading):
+        return False
+    return gives_way or _differ_in_size(codes[sold], lines[sold])
 
 
 def _differ_in_size(codes: Ints, lines: Records) -> bool:
