@@ -61,6 +61,9 @@ class Runs:
             notebook, config=config, record_timing=False, timeout=600
         )
         client.on_cell_start = before_cell
+        # The outputs are in by then. Asked to leave, ipykernel closes sockets
+        # that its other threads still use, and now and then hangs or aborts.
+        client.shutdown_kernel = "immediate"
         one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         client.execute(cwd=str(path.parent), env=os.environ | one_thread)
         return f"{nbformat.writes(notebook)}\n"

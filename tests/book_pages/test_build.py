@@ -55,6 +55,13 @@ def test_a_build_is_quiet_and_never_stale(build, tmp_path):
     assert crash.returncode != 0 and "the model broke" in crash.stderr
 
 
+def test_a_kernel_has_no_chance_to_crash_on_its_way_out(build):
+    # ipykernel's own crash is a rare race, so this stands in for it.
+    model = "import atexit, os\natexit.register(os.write, 2, b'crash')\nANSWER = 1"
+    process = build(model, "# One")
+    assert (process.returncode, process.stderr) == (0, "")
+
+
 def test_two_builds_can_share_a_run(build, tmp_path, monkeypatch):
     monkeypatch.setenv("BOOK_RUNS", str(tmp_path / "_build/runs"))
     assert build("ANSWER = 987654", "# One").returncode == 0
