@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from pathlib import Path
 from subprocess import Popen
+from tempfile import TemporaryDirectory
 from types import FrameType
 from typing import Any
 
@@ -55,18 +56,29 @@ class Runs:
 
         self._go_on()
         notebook = nbformat.read(path, as_version=4)
-        # A kernel warns if its connection is not encrypted.
-        config = Config(KernelManager={"transport_encryption": "auto"})
-        client: Any = NotebookClient(
-            notebook, config=config, record_timing=False, timeout=600
-        )
-        client.on_cell_start = before_cell
-        # The outputs are in by then. Asked to leave, ipykernel closes sockets
-        # that its other threads still use, and now and then hangs or aborts.
-        client.shutdown_kernel = "immediate"
         one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        client.execute(cwd=str(path.parent), env=os.environ | one_thread)
+        with TemporaryDirectory() as folder:
+            client: Any = NotebookClient(
+                notebook,
+                config=Config(KernelManager=_connection(folder)),
+                on_cell_start=before_cell,
+                record_timing=False,
+                # Asked to leave, ipykernel closes sockets that its other threads
+                # still use, and now and then it hangs or aborts.
+                shutdown_kernel="immediate",
+                timeout=600,
+            )
+            client.execute(cwd=str(path.parent), env=os.environ | one_thread)
         return f"{nbformat.writes(notebook)}\n"
+
+
+def _connection(folder: str) -> dict[str, str]:
+    """Socket files in `folder` if possible: two kernels can pick the same TCP port."""
+    stem = os.path.join(folder, "kernel")
+    fits = len(os.fsencode(stem)) <= 100  # a socket's path cannot be much longer
+    if os.name == "posix" and fits:
+        return {"transport": "ipc", "ip": stem}
+    return {"transport_encryption": "auto"}  # or the kernel warns
 
 
 def main(names: list[str]) -> None:

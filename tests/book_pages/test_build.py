@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 import tomllib
 
@@ -60,6 +61,20 @@ def test_a_kernel_has_no_chance_to_crash_on_its_way_out(build):
     model = "import atexit, os\natexit.register(os.write, 2, b'crash')\nANSWER = 1"
     process = build(model, "# One")
     assert (process.returncode, process.stderr) == (0, "")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs socket files")
+@pytest.mark.parametrize(("letters", "transport"), [(1, "ipc"), (110, "tcp")])
+def test_a_kernel_takes_a_port_only_if_a_socket_file_will_not_do(tmp_path, letters, transport):
+    code = "import ipykernel\nprint(ipykernel.get_connection_info(unpack=True)['transport'])"
+    path = tmp_path / "one.ipynb"
+    nbformat.write(new_notebook(cells=[new_code_cell(code)]), path)
+    with tempfile.TemporaryDirectory(prefix="x" * letters, dir="/tmp") as folder:
+        command = [sys.executable, ROOT / "book/refresh.py", path]
+        environment = os.environ | {"TMPDIR": folder}
+        process = subprocess.run(command, env=environment, capture_output=True, text=True)
+        assert (process.returncode, process.stderr, os.listdir(folder)) == (0, f"{path}\n", [])
+    assert nbformat.read(path, as_version=4).cells[0].outputs[0].text == f"{transport}\n"
 
 
 def test_two_builds_can_share_a_run(build, tmp_path, monkeypatch):
