@@ -65,6 +65,14 @@ def test_certain_demand_may_meet_its_cap():
     assert ch.evaluate(item, ch.CappedSS(2, 9, 4)) == pytest.approx(2)
 
 
+def test_the_size_limit_counts_the_room_for_a_backlog(monkeypatch):
+    monkeypatch.setattr("chiang2007.models.pricing.MAX_POSITION", 50)  # 16 of them below s
+    item = ch.Item(demand=ch.PeriodDemand({4: 1}), holding_cost=1, shortage=ch.Backorder(9))
+    assert ch.evaluate(item, ch.CappedSS(3, 37, 8)) == pytest.approx(5)  # 7 left, then 3
+    with pytest.raises(ValueError, match="size limit"):
+        ch.evaluate(item, ch.CappedSS(3, 38, 8))
+
+
 @pytest.mark.parametrize("item", [BASE_CASE, zipkin(0, 9), zipkin(1, 9, fixed_cost=1e4)])
 def test_no_cap_where_none_pays(item):
     plain, capped = (ch.solve(item, form=form) for form in (ch.SS, ch.CappedSS))

@@ -8,6 +8,7 @@ from scipy import stats
 
 import chiang2007 as ch
 from chiang2007.beyond.statistics import student_t
+from chiang2007.models.shortage import Shortage
 
 DEMANDS = [
     ch.Poisson(4),
@@ -64,6 +65,19 @@ def test_lost_sales_with_a_random_lead_time_past_a_cycle(lead_time, policy):
 
 def test_a_backlog_that_outlasts_a_delivery_is_charged_again():
     assert_agrees(replace(ITEM, shortage=SHORTAGES[1], lead_time=2), ch.SS(-9, 5))
+
+
+def test_a_new_shortage_may_have_two_prices():
+    once, waiting = ch.BackorderPerUnit(4), ch.Backorder(7)
+
+    class Both(Shortage):
+        def weights(self, *rates):
+            return tuple(np.add(once.weights(*rates), waiting.weights(*rates)))
+
+        def charge(self, *counts, **named):
+            return once.charge(*counts, **named) + waiting.charge(*counts, **named)
+
+    assert_agrees(replace(ITEM, shortage=Both(4), lead_time=2), ch.SS(3, 9))
 
 
 def test_certain_demand():
