@@ -56,8 +56,7 @@ def _level_or_cost(number: Number, printed: Row, rows: dict[str, Row]) -> None:
     number.variants = {name: row[number.quantity] for name, row in rows.items()}
     number.causes = by_cause(number.variants, ours["item"].discount)
     if number.quantity in rules.COSTS:
-        number.gap = percent_above(float(printed[number.quantity]), number.ours)
-        number.may_be_close = True
+        number.compare_as_cost()
     elif number.quantity != "R_hat":
         S = int(printed.get("S") or printed["R"])
         _price(number, ours, SS(int(printed.get("s", S - 1)), S))
@@ -131,7 +130,7 @@ def _typed(line: Line, quantity: str, row: Row) -> Number:
     number = Number(line.case, quantity, printed, ours)
     number.mark = rules.REPEAT if line.item == LOST_SALES_CASE else ""
     if quantity == "cost":
-        number.gap, number.may_be_close = percent_above(float(printed), number.ours), True
+        number.compare_as_cost()
     elif quantity != "n" and printed:
         if line.printed.get("n", str(row["n"])) == str(row["n"]):  # another n rules that out
             number.causes = {rules.STOPPED: row[quantity]}

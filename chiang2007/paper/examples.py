@@ -18,7 +18,7 @@ from .causes import MODELS, by_cause
 from .formulas import end_of_cycle_model, hadley_whitin_level
 from .recipes import BASE_CASE, LOST_SALES_CASE
 from .rules import Number
-from .tables import Model, percent_above, table_rows
+from .tables import Model, table_rows
 
 Examples = dict[tuple[str, str], float]  # by (case, quantity)
 
@@ -41,7 +41,7 @@ def section_numbers(source: str) -> Iterator[Number]:
         causes = by_cause(values, BASE_CASE.discount)
         number = Number(case, quantity, printed, values["ours"], causes, values, mark=mark)
         if quantity == "cost":
-            number.gap, number.may_be_close = percent_above(float(printed), number.ours), True
+            number.compare_as_cost()
         yield number
     yield from (Number(*key, None, value) for key, value in unprinted.items())
 

@@ -16,6 +16,7 @@ import math
 from dataclasses import dataclass, field
 
 from .._ties import significant
+from .tables import percent_above
 
 STATUSES = ["reproduced", "explained", "close", "differs", "unavailable", "misprint"]
 NEAR_TIE = 0.01  # per cent
@@ -59,6 +60,11 @@ class Number:
     may_be_close: bool = False
     meant: str = ""
     mark: str = ""
+
+    def compare_as_cost(self) -> None:
+        """Note a printed cost's gap, and let a miss by 1 in its last digit count as close."""
+        if self.printed:
+            self.gap, self.may_be_close = percent_above(float(self.printed), self.ours), True
 
     def judge(self) -> tuple[str, str, float]:
         """The status, and any cause with its value."""
